@@ -1,0 +1,1 @@
+"""Fractional-order (Caputo) dynamical systems."""

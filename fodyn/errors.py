@@ -1,0 +1,61 @@
+"""The one error that bad input raises, and helpers that say where and what was meant."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+Key = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Input that fodyn refuses.
+
+    `key` is the path to the offending value, such as ("tasks", "fig4", "step"). Whoever
+    knows the file or the option that the key belongs to fills in `place`.
+    """
+
+    def __init__(self, reason: str, key: Key = (), place: str = "") -> None:
+        super().__init__(reason, key, place)
+        self.reason = reason
+        self.key = key
+        self.place = place
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, [self.place, dotted(self.key), self.reason]))
+
+
+def dotted(key: Key) -> str:
+    """A key as people read it; list items count from 1."""
+    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{excerpt(part)}" for part in key)
+    return "".join(parts).removeprefix(".")
+
+
+@contextmanager
+def within(*key: str | int) -> Iterator[None]:
+    """Put `key` in front of the key of any error that has no place yet."""
+    try:
+        yield
+    except InputError as error:
+        if not error.place:
+            error.key = (*key, *error.key)
+        raise
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    """A user's text, short and printable enough to quote in a message."""
+    printable = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:length])
+    return printable + ("..." if len(text) > length else "")
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the `known` ones, with the nearest of them."""
+    names = list(known)
+    by_lower_case = {candidate.lower(): candidate for candidate in names}
+    nearest = get_close_matches(name[:100].lower(), by_lower_case, n=1, cutoff=0.5)
+    message = f"unknown {kind} '{excerpt(name)}'."
+    if nearest:
+        message += f" Did you mean '{by_lower_case[nearest[0]]}'?"
+    if not names:
+        return f"{message} There are none."
+    listed = ", ".join(names[:24]) + (", ..." if len(names) > 24 else "")
+    return f"{message} Expected one of: {listed}"

@@ -1,0 +1,1 @@
+"""Configs: their schema, their tasks and the verdicts on their claims."""

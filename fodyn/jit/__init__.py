@@ -1,0 +1,1 @@
+"""Python functions traced into machine code through LLVM."""

@@ -1,0 +1,24 @@
+"""Bounds on input, set well above real use so that a refusal is quick. See docs/limits.md."""
+
+FILE_BYTES = 1_000_000
+YAML_VALUES = 100_000  # counted after aliases are expanded
+YAML_DEPTH = 30
+NAME_LENGTH = 64
+
+EXPRESSION_LENGTH = 20_000
+EXPRESSION_DEPTH = 60
+EXPONENT = 1_000
+VARIABLES = 200
+DEFINITIONS = 2_000  # parameters, or quantities
+OPERATIONS = 100_000  # in one compiled system, derivatives included
+SERIES_TERMS = 8
+
+STEPS = 1_000_000_000
+KEPT_VALUES = 200_000_000  # 1.6 GB of trajectory
+SWEEP_POINTS = 1_000_000
+SWEEP_STEPS = 10**13
+KEPT_MARKS = 1_000  # the latest maxima of one sweep point
+RUNS_PER_TASK = 200
+TASKS = 500
+FIGURES = 100
+PANELS = 36

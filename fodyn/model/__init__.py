@@ -1,0 +1,1 @@
+"""Equations as data: expressions, the Model and the catalogue."""

@@ -1,0 +1,73 @@
+"""Exact derivatives of expressions."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from fodyn.model.expression import COMPARISONS, ONE, ZERO, Expr, apply, fold, number
+
+
+def differentiate(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
+    """The derivatives of `roots` when each symbol changes at the rate that `direction` gives it."""
+
+    def visit(node: Expr, rates: list[Expr]) -> Expr:
+        if node.op == "symbol":
+            return direction.get(node.name, ZERO)
+        if all(rate is ZERO for rate in rates) or node.op in (*COMPARISONS, "sign"):
+            return ZERO
+        if len(rates) == 1:
+            return _SLOPES[node.op](node.args[0], node) * rates[0]
+        return _binary_rule(node, *rates)
+
+    return fold(roots, visit)
+
+
+def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
+    """Row i, column j is the derivative of roots[i] by names[j]."""
+    columns = [differentiate(roots, {name: ONE}) for name in names]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _binary_rule(node: Expr, da: Expr, db: Expr) -> Expr:
+    a, b = node.args
+    match node.op:
+        case "+":
+            return da + db
+        case "-":
+            return da - db
+        case "*":
+            return da * b + a * db
+        case "/":
+            return (da - node * db) / b
+        case "^":
+            lowered = number(b.value - 1) if b.op == "number" else b - 1
+            # 0^b does not change with b: the guard keeps 0 * log(0) from being NaN.
+            return b * a**lowered * da + node * apply("log", a + apply("==", a, ZERO)) * db
+        case _:
+            first = apply("<=" if node.op == "min" else ">=", a, b)
+            return first * da + (ONE - first) * db
+
+
+def _digamma(x: Expr) -> Expr:
+    """DLMF 5.11.2 at x + 32, brought back by DLMF 5.5.2. Exact to rounding for x > -20."""
+    shift = 32
+    far = x + shift
+    result = apply("log", far) - number(0.5) / far
+    for k, coefficient in enumerate([1 / 12, -1 / 120, 1 / 252, -1 / 240, 1 / 132], start=1):
+        result -= number(coefficient) / far ** (2 * k)
+    for k in range(shift):
+        result -= ONE / (x + k)
+    return result
+
+
+# The slope of each function, from its argument x and its value y.
+_SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "neg": lambda x, y: -ONE,
+    "exp": lambda x, y: y,
+    "log": lambda x, y: ONE / x,
+    "sqrt": lambda x, y: number(0.5) / y,
+    "sin": lambda x, y: apply("cos", x),
+    "cos": lambda x, y: -apply("sin", x),
+    "tan": lambda x, y: ONE + y * y,
+    "tanh": lambda x, y: ONE - y * y,
+    "abs": lambda x, y: apply("sign", x),
+    "gamma": lambda x, y: y * _digamma(x),
+}

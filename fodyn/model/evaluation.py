@@ -1,0 +1,79 @@
+"""Expressions evaluated with NumPy, on numbers or on arrays of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fodyn.arrays import Floats
+from fodyn.model.expression import Expr, walk
+
+
+def _gamma(x: Any) -> Any:
+    from scipy.special import gamma  # slow to import, and rarely needed
+
+    return gamma(x)
+
+
+def _comparison(compare: np.ufunc) -> Callable[[Any, Any], Any]:
+    """1 or 0; NaN when a side is undefined, so that it cannot pass for an answer."""
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, compare(a, b))
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "neg": np.negative,
+    "min": np.minimum,
+    "max": np.maximum,
+    "<": _comparison(np.less),
+    "<=": _comparison(np.less_equal),
+    ">": _comparison(np.greater),
+    ">=": _comparison(np.greater_equal),
+    "==": _comparison(np.equal),
+    "!=": _comparison(np.not_equal),
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "sign": np.sign,
+    "gamma": _gamma,
+}
+
+
+class Evaluator:
+    """Several expressions, ordered once and evaluated many times."""
+
+    def __init__(self, roots: Sequence[Expr]) -> None:
+        self._roots = tuple(roots)
+        self._nodes = walk(roots)
+
+    def __call__(self, scope: Mapping[str, ArrayLike]) -> Floats:
+        """The values along the last axis; the scope's arrays broadcast over the others.
+
+        An undefined value is NaN or infinite, and raises nothing.
+        """
+        values: dict[Expr, Any] = {}
+        with np.errstate(all="ignore"):
+            for node in self._nodes:
+                if node.args:
+                    values[node] = OPERATIONS[node.op](*[values[arg] for arg in node.args])
+                else:
+                    values[node] = np.asarray(scope[node.name], float) if node.name else node.value
+        shape = np.broadcast_shapes(*{np.shape(value) for value in scope.values()})
+        result = np.empty((*shape, len(self._roots)))
+        for column, root in enumerate(self._roots):
+            result[..., column] = values[root]
+        return result
+
+
+def evaluate(expression: Expr, scope: Mapping[str, ArrayLike]) -> float:
+    return float(Evaluator([expression])(scope)[0])

@@ -1,0 +1,120 @@
+"""The kinds of value that model files, configs, options and the Python API share."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, WithJsonSchema
+
+from fodyn.errors import InputError, excerpt, unknown, within
+from fodyn.model.parser import parse_number
+from fodyn.model.tokens import read_name
+from fodyn.reading.schema import describe
+
+T = TypeVar("T")
+FORMAT = 1  # of model files, configs and saved results
+
+Value = float | str
+PerVariable = Value | Iterable[Value] | Mapping[str, Value]
+
+
+def read_number(value: object) -> float:
+    if isinstance(value, str) and value.strip():
+        return parse_number(value)
+    if isinstance(value, Real) and math.isfinite(value):
+        return float(value)
+    raise InputError(f"expected a number, but found {describe(value)}")
+
+
+def read_positive(value: object) -> float:
+    number = read_number(value)
+    if number <= 0:
+        raise InputError(f"expected a number above 0, but found {number:g}")
+    return number
+
+
+def read_count(value: object) -> int:
+    number = read_number(value)
+    if number < 1 or number != round(number):
+        raise InputError(f"expected a whole number of 1 or more, but found {number:g}")
+    return round(number)
+
+
+def read_formula(value: object) -> str:
+    """An expression's text. It is parsed later, once the names in scope are known."""
+    return value if isinstance(value, str) else repr(read_number(value))
+
+
+def _read_format(value: object) -> int:
+    version = read_count(value)
+    if version > FORMAT:
+        raise InputError(f"this fodyn reads format {FORMAT}, not {version}. Upgrade fodyn")
+    return version
+
+
+def by_name(values: Mapping[str, T]) -> dict[str, T]:
+    """`values` under normalised names."""
+    named: dict[str, T] = {}
+    for key, value in values.items():
+        with within(str(key)):
+            name = read_name(str(key))
+            if name in named:
+                raise InputError(f"'{name}' is given twice, in two spellings")
+        named[name] = value
+    return named
+
+
+def per_variable(
+    given: PerVariable, variables: Sequence[str], current: Sequence[Any] | None, *, shared: bool
+) -> list[Any]:
+    """One entry for each variable, from a list or a mapping; from one value too if `shared`.
+
+    A mapping may leave out the variables that already have a `current` entry.
+    """
+    if isinstance(given, Mapping):
+        named = by_name(given)
+        for name in named:
+            if name not in variables:
+                raise InputError(unknown("variable", name, variables), (name,))
+        named = dict(zip(variables, current or (), strict=False)) | named
+        if missing := [name for name in variables if name not in named]:
+            raise InputError(f"no value for {', '.join(missing)}")
+        return [named[name] for name in variables]
+    values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if shared and len(values) == 1:
+        return values * len(variables)
+    if len(values) != len(variables):
+        wanted = f"{len(variables)} value{'s' * (len(variables) > 1)}"
+        reason = f"expected {wanted}, for {excerpt(', '.join(variables))}, but found {len(values)}"
+        if len(values) > len(variables) and not any("." in str(value) for value in values):
+            reason += ". If a number has a decimal comma, write a decimal point"
+        raise InputError(reason)
+    return values
+
+
+_SCALAR = {"type": ["number", "string"]}
+_SCALARS = {
+    "anyOf": [
+        _SCALAR,
+        {"type": "array", "items": _SCALAR},
+        {"type": "object", "additionalProperties": _SCALAR},
+    ]
+}
+Number = Annotated[float, PlainValidator(read_number), WithJsonSchema(_SCALAR)]
+Positive = Annotated[float, PlainValidator(read_positive), WithJsonSchema(_SCALAR)]
+Count = Annotated[int, PlainValidator(read_count), WithJsonSchema(_SCALAR)]
+Format = Annotated[int, PlainValidator(_read_format), WithJsonSchema({"const": FORMAT})]
+Formula = Annotated[str, PlainValidator(read_formula), WithJsonSchema(_SCALAR)]
+Formulas = Annotated[dict[str, Formula], AfterValidator(by_name)]
+Values = Annotated[Any, WithJsonSchema(_SCALARS)]  # checked by the Model, which knows its variables
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+# Where a list is expected, a single value stands for the list of it.
+OneOrMore = Annotated[
+    list[T], BeforeValidator(_listed, json_schema_input_type=list[Any] | str | float)
+]

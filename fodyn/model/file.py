@@ -1,0 +1,168 @@
+"""The model file: its schema, and the Model that it describes."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from fodyn import limits
+from fodyn.errors import InputError, unknown, within
+from fodyn.model import fields
+from fodyn.model.expression import ZERO, substitute, walk
+from fodyn.model.fields import Format, Formulas, Positive, Values
+from fodyn.model.model import ORDER, Model
+from fodyn.model.parser import parse
+from fodyn.model.theory import Formula, Theorem, Theory, at_equilibrium, written_out
+from fodyn.reading.schema import Schema
+
+Definitions = Annotated[Formulas, Field(max_length=limits.DEFINITIONS)]
+Conditions = dict[str, fields.Formula]
+
+
+class TheoremEntry(Schema):
+    statement: str = ""
+    """What follows when the premises and conditions hold."""
+    at: str | None = None
+    """The named equilibrium that the theorem is about."""
+    premises: Conditions = Field(default_factory=dict)
+    """What the proof assumes, by label."""
+    conditions: Conditions = Field(default_factory=dict)
+    """Conditions that must all hold, by label."""
+    cases: Conditions = Field(default_factory=dict)
+    """Alternatives of which one must hold, by label."""
+    show: fields.OneOrMore[str] = Field(default_factory=list)
+    """Quantities to print with the theorem."""
+
+
+class TheoryEntries(Schema):
+    quantities: Definitions = Field(default_factory=dict)
+    """Named expressions of the parameters, variables, `order` and equilibrium values (`x_eq`)."""
+    equilibria: Conditions = Field(default_factory=dict)
+    """Names for equilibria, each with the condition on the coordinates that picks it out."""
+    theorems: dict[str, TheoremEntry] = Field(default_factory=dict)
+    """Theorems to evaluate, by name."""
+
+
+class ModelFile(TheoryEntries):
+    """A system of Caputo equations."""
+
+    format: Format = fields.FORMAT
+    """The version of this file format."""
+    title: str = ""
+    reference: str = ""
+    description: str = ""
+    equations: Annotated[Formulas, Field(min_length=1, max_length=limits.VARIABLES)]
+    """The right-hand side of D^order v = ... for each variable v, in the order of the state."""
+    parameters: Definitions = Field(default_factory=dict)
+    """Numbers, or expressions of other parameters."""
+    order: Values = 1
+    """One order, or one for each variable."""
+    initial: Values = None
+    """The state at t = 0."""
+    initial_rate: Values = None
+    """The derivative at t = 0, for variables with an order above 1."""
+    nonnegative: bool = False
+    """True for populations: only equilibria >= 0 count, and a negative value gets a warning."""
+    step: Positive = Model.step
+    """The step to use when none is given."""
+    end: Positive = Model.end
+    """The end time to use when none is given."""
+
+
+def build_model(data: object, name: str) -> Model:
+    file = ModelFile.read(data)
+    _refuse_redeclared(file.parameters, file.equations, "parameters")
+    with within("equations"):
+        equations = _parsed(file.equations, file.equations | file.parameters)
+        if len(walk(e.expression for e in equations.values())) > limits.OPERATIONS:
+            raise InputError(f"more than the limit of {limits.OPERATIONS:,} operations")
+    model = Model(
+        name=name,
+        variables=tuple(equations),
+        equations=tuple(equations.values()),
+        definitions=dict.fromkeys(file.parameters, Formula("0", ZERO)),
+        orders=(1.0,) * len(equations),
+        **file.model_dump(
+            include={"nonnegative", "step", "end", "title", "reference", "description"}
+        ),
+    )
+    if isinstance(file.order, Mapping):  # in the file itself, a variable left out is a slip
+        with within("order"):
+            fields.per_variable(file.order, model.variables, None, shared=True)
+    model = model.replace(
+        parameters=file.parameters,
+        order=file.order,
+        initial=file.initial,
+        initial_rate=file.initial_rate,
+    )
+    return with_theory(model, file)
+
+
+def with_theory(model: Model, entries: TheoryEntries) -> Model:
+    """The model with more quantities, named equilibria and theorems."""
+    known = model.theory
+    declared = [*model.variables, *model.parameters, *known.quantities]
+    _refuse_redeclared(entries.quantities, declared, "quantities")
+    with within("quantities"):
+        names = {*theory_names(model), *entries.quantities}
+        quantities = {**known.quantities, **_parsed(entries.quantities, sorted(names))}
+        expanded = written_out({name: q.expression for name, q in quantities.items()})
+    quantities = {name: Formula(q.text, expanded[name]) for name, q in quantities.items()}
+    model = dataclasses.replace(model, theory=Theory(quantities))
+    with within("equilibria"):
+        equilibria = {**known.equilibria, **_conditions(model, entries.equilibria)}
+    theorems = dict(known.theorems)
+    for title, entry in entries.theorems.items():
+        with within("theorems", title):
+            theorems[title] = _theorem(model, entry, equilibria)
+    return dataclasses.replace(model, theory=Theory(quantities, equilibria, theorems))
+
+
+def theory_names(model: Model) -> list[str]:
+    """Every name that a quantity or a condition may use."""
+    resting = map(at_equilibrium, model.variables)
+    return [*model.variables, *model.parameters, *model.theory.quantities, ORDER, *resting]
+
+
+def read_theory_formula(model: Model, text: str, extra_names: Collection[str] = ()) -> Formula:
+    expression = parse(text, dict.fromkeys([*theory_names(model), *extra_names]), time=True)
+    quantities = {name: q.expression for name, q in model.theory.quantities.items()}
+    return Formula(text, substitute([expression], quantities)[0])
+
+
+def _theorem(model: Model, entry: TheoremEntry, equilibria: Collection[str]) -> Theorem:
+    if entry.at is not None and entry.at not in equilibria:
+        raise InputError(unknown("equilibrium", entry.at, equilibria), ("at",))
+    for name in entry.show:
+        if name not in model.theory.quantities:
+            raise InputError(unknown("quantity", name, model.theory.quantities), ("show",))
+    parts = {}
+    for part in ("premises", "conditions", "cases"):
+        with within(part):
+            parts[part] = _conditions(model, getattr(entry, part))
+    return Theorem(entry.statement, entry.at, show=tuple(entry.show), **parts)
+
+
+def _conditions(model: Model, texts: Mapping[str, str]) -> dict[str, Formula]:
+    conditions = {}
+    for label, text in texts.items():
+        with within(label):
+            conditions[label] = read_theory_formula(model, text)
+    return conditions
+
+
+def _parsed(texts: Mapping[str, str], names: Collection[str]) -> dict[str, Formula]:
+    formulas, scope = {}, dict.fromkeys(names)
+    for name, text in texts.items():
+        with within(name):
+            formulas[name] = Formula(text, parse(text, scope, time=True))
+    return formulas
+
+
+def _refuse_redeclared(new: Collection[str], declared: Collection[str], section: str) -> None:
+    for name in new:
+        if name in declared:
+            raise InputError(
+                f"'{name}' is already declared; a name has one meaning", (section, name)
+            )

@@ -1,0 +1,24 @@
+"""Finding a model by name, by path or as data."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from fodyn.model.file import build_model
+from fodyn.model.model import Model
+from fodyn.reading.document import Document, read_document
+from fodyn.reading.shelf import Shelf
+
+CATALOGUE = Shelf("model", Path(__file__).with_name("catalogue"))
+
+
+def load_model(source: str | os.PathLike[str] | Mapping[str, object]) -> Model:
+    """A built-in model by name, a model file by path, or a mapping with the keys of such a file."""
+    if isinstance(source, Mapping):
+        return build_model(source, "model")
+    return model_from(read_document(CATALOGUE.find(source)))
+
+
+def model_from(document: Document) -> Model:
+    with document.locating():
+        return build_model(document.data, Path(document.name).stem)

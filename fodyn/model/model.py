@@ -1,0 +1,189 @@
+"""The Model: equations, with the values that make them one problem."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, unknown, within
+from fodyn.model.calculus import jacobian
+from fodyn.model.evaluation import Evaluator, evaluate
+from fodyn.model.expression import TIME, Expr, substitute, symbols
+from fodyn.model.fields import PerVariable, Value, by_name, per_variable, read_formula, read_number
+from fodyn.model.parser import parse
+from fodyn.model.theory import Formula, Theory, in_dependency_order, written_out
+
+ORDER = "order"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The system D^q_i x_i = f_i(t, x), with its parameters, orders and initial state.
+
+    Get one from `load_model`, and a changed copy from `replace`.
+    """
+
+    name: str
+    variables: tuple[str, ...]
+    equations: tuple[Formula, ...]
+    definitions: Mapping[str, Formula]  # of the parameters, which may use one another
+    orders: tuple[float, ...]
+    start: tuple[Expr, ...] | None = None
+    start_rate: tuple[Expr | None, ...] | None = None
+    nonnegative: bool = False
+    step: float = 0.01
+    end: float = 100.0
+    title: str = ""
+    reference: str = ""
+    description: str = ""
+    theory: Theory = field(default_factory=Theory)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {', '.join(self.variables)} at order {self.order_text}>"
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value."""
+        return {name: float(value) for name, value in self.parameters_at({}).items()}
+
+    @cached_property
+    def initial(self) -> tuple[float, ...] | None:
+        if self.start is None:
+            return None
+        return tuple(evaluate(value, self.parameters) for value in self.start)
+
+    @cached_property
+    def initial_rate(self) -> tuple[float | None, ...]:
+        rates = self.start_rate or [None] * len(self.variables)
+        return tuple(evaluate(rate, self.parameters) if rate else None for rate in rates)
+
+    @property
+    def common_order(self) -> float | None:
+        """The order, when all variables share one."""
+        return self.orders[0] if len(set(self.orders)) == 1 else None
+
+    @property
+    def order_text(self) -> str:
+        return ", ".join(f"{q:.10g}" for q in self.orders[: 1 if self.common_order else None])
+
+    @property
+    def right_sides(self) -> list[Expr]:
+        return [equation.expression for equation in self.equations]
+
+    @cached_property
+    def autonomous(self) -> bool:
+        return TIME.name not in symbols(self.right_sides)
+
+    def replace(
+        self,
+        *,
+        parameters: Mapping[str, Value] | None = None,
+        order: PerVariable | None = None,
+        initial: PerVariable | None = None,
+        initial_rate: PerVariable | None = None,
+    ) -> Self:
+        """A copy with other values. Parameters defined through a changed one follow it."""
+        definitions, orders = dict(self.definitions), self.orders
+        start, start_rate = self.start, self.start_rate
+        with within("parameters"):
+            for name, value in by_name(parameters or {}).items():
+                with within(name):
+                    if name not in definitions:
+                        raise InputError(unknown("parameter", name, definitions))
+                    text = read_formula(value)
+                    definitions[name] = Formula(text, parse(text, definitions))
+        if order is not None:
+            with within("order"):
+                orders = read_orders(per_variable(order, self.variables, orders, shared=True))
+        if initial is not None:
+            with within("initial"):
+                given = per_variable(initial, self.variables, start, shared=False)
+                start = tuple(map(self._of_parameters, given))
+        if initial_rate is not None:
+            with within("initial_rate"):
+                current = start_rate or [None] * len(self.variables)
+                given = per_variable(initial_rate, self.variables, current, shared=True)
+                start_rate = tuple(v if v is None else self._of_parameters(v) for v in given)
+        changed = dataclasses.replace(
+            self, definitions=definitions, orders=orders, start=start, start_rate=start_rate
+        )
+        changed._require_finite_values()
+        return changed
+
+    def _of_parameters(self, value: object) -> Expr:
+        return value if isinstance(value, Expr) else parse(read_formula(value), self.definitions)
+
+    def _require_finite_values(self) -> None:
+        with within("parameters"):
+            for name, value in self.parameters.items():
+                if not math.isfinite(value):
+                    text = self.definitions[name].text
+                    raise InputError(f"'{text}' has no finite value", (name,))
+        for key, values in [("initial", self.initial or ()), ("initial_rate", self.initial_rate)]:
+            if not all(math.isfinite(value or 0) for value in values):
+                raise InputError("has no finite value", (key,))
+
+    def parameters_at(self, changes: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+        """Every parameter's value after `changes`, which may be arrays of values."""
+        values = {name: np.asarray(value, float) for name, value in changes.items()}
+        free = {n: d.expression for n, d in self.definitions.items() if n not in changes}
+        for name in in_dependency_order(free):
+            used = {other: values[other] for other in symbols([free[name]])}
+            values[name] = Evaluator([free[name]])(used)[..., 0]
+        return {name: values[name] for name in self.definitions}
+
+    def right_sides_in(self, *kept: str) -> list[Expr]:
+        """The right-hand sides with parameters written out, down to numbers and the `kept`."""
+        others = {n: d.expression for n, d in self.definitions.items() if n not in kept}
+        return substitute(self.right_sides, written_out(others))
+
+    def scope(self, state: ArrayLike, time: ArrayLike = 0.0) -> dict[str, ArrayLike]:
+        """The value of each symbol at a state, or at many along the leading axes."""
+        columns = np.moveaxis(np.asarray(state, float), -1, 0)
+        return {**self.parameters, TIME.name: time} | dict(
+            zip(self.variables, columns, strict=True)
+        )
+
+    def rhs(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
+        """f(t, x). A state of shape (..., n) gives (..., n)."""
+        return self.rhs_in(self.scope(state, time))
+
+    def jacobian(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
+        """The exact ∂f/∂x. A state of shape (..., n) gives (..., n, n)."""
+        return self.jacobian_in(self.scope(state, time))
+
+    def rhs_in(self, scope: Mapping[str, ArrayLike]) -> Floats:
+        return self._rhs(scope)
+
+    def jacobian_in(self, scope: Mapping[str, ArrayLike]) -> Floats:
+        entries = self._jacobian(scope)
+        return entries.reshape(*entries.shape[:-1], len(self.variables), len(self.variables))
+
+    @cached_property
+    def _rhs(self) -> Evaluator:
+        return Evaluator(self.right_sides)
+
+    @cached_property
+    def _jacobian(self) -> Evaluator:
+        rows = jacobian(self.right_sides, self.variables)
+        return Evaluator([entry for row in rows for entry in row])
+
+    def __getstate__(self) -> dict[str, object]:
+        return {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
+
+
+def read_orders(values: Sequence[object]) -> tuple[float, ...]:
+    orders = tuple(read_number(value) for value in values)
+    for order in orders:
+        if not 0 < order < 2:
+            reason = f"expected an order above 0 and below 2, but found {order:g}"
+            if all(value == round(value) for value in orders) and len(set(orders)) > 1:
+                reason += ". If that is a decimal comma, write a decimal point"
+            raise InputError(reason)
+    return orders

@@ -1,0 +1,225 @@
+"""Text to expression, by recursive descent. Nothing in the text is ever executed.
+
+either     = both {"or" both}
+both       = comparison {"and" comparison}
+comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+sum        = product {("+" | "-") product}
+product    = signed {("*" | "/") signed}
+signed     = ("+" | "-") signed | atom ["^" signed]
+atom       = number | name | function "(" either {"," either} ")" | "(" either ")"
+"""
+
+import math
+import re
+from collections.abc import Callable, Collection
+from functools import reduce
+
+import numpy as np
+
+from fodyn import limits
+from fodyn.errors import InputError, excerpt, unknown
+from fodyn.model.evaluation import OPERATIONS
+from fodyn.model.expression import COMPARISONS, FUNCTIONS, TIME, ZERO, Expr, apply, number, symbol
+from fodyn.model.tokens import Token, tokenise
+
+_VARIADIC = ("min", "max")
+_CLOSING = {"(": ")", "[": "]"}
+_DECIMAL_COMMA = "this looks like a decimal comma. Write a decimal point, as in 0.85"
+
+
+def parse(text: str, names: Collection[str] = (), *, time: bool = False) -> Expr:
+    """The expression in `text`, which may use the declared `names` and, if `time`, `t`."""
+    if len(text) > limits.EXPRESSION_LENGTH:
+        limit = f"{limits.EXPRESSION_LENGTH:,} characters"
+        raise InputError(f"the expression is longer than the limit of {limit}")
+    if not text.strip():
+        raise InputError("has no value; expected a number or an expression")
+    return _Parser(" ".join(text.split()), names, time).whole()
+
+
+def parse_number(text: str) -> float:
+    """A number, or arithmetic on numbers such as 8/3."""
+    parser = _Parser(text.strip()[: limits.EXPRESSION_LENGTH], (), time=False)
+    return parser.constants[parser.whole()]
+
+
+class _Parser:
+    def __init__(self, text: str, names: Collection[str], time: bool) -> None:
+        self.text = text
+        self.names = names
+        self.time = time
+        self.tokens = tokenise(text)
+        self.position = 0
+        self.depth = 0
+        self.constants: dict[Expr, float] = {}
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self, *texts: str) -> Token | None:
+        if self.next.text not in texts:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def error(self, reason: str, token: Token) -> InputError:
+        first = max(0, token.start - 40)
+        before = ("..." if first else "") + excerpt(self.text[first : token.start])
+        after = excerpt(self.text[token.start :], 25)
+        return InputError(f"{reason}\n    {before}{after}\n    {' ' * len(before)}^")
+
+    def whole(self) -> Expr:
+        expression = self.either()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+        return expression
+
+    def unexpected(self, expected: str) -> InputError:
+        token = self.next
+        around = self.text[max(0, token.start - 1) : token.start + 2]
+        if token.kind == "end":
+            return self.error(f"expected {expected}, but the expression ends", token)
+        if re.fullmatch(r"\d,\d", around):
+            return self.error(_DECIMAL_COMMA, token)
+        if token.kind != "operator" or token.text in _CLOSING:
+            return self.error(f"missing operator before '{token.text}'. Multiply with *", token)
+        hint = ". Compare with ==" if token.text == "=" else ""
+        return self.error(f"expected {expected}, but found '{excerpt(token.text)}'{hint}", token)
+
+    def constant(self, value: float, token: Token) -> Expr:
+        if not math.isfinite(value):
+            raise self.error("the number is too large", token)
+        node = number(value)
+        self.constants[node] = node.value
+        return node
+
+    def build(self, op: str, token: Token, *args: Expr) -> Expr:
+        """A node, refused if it is made of numbers alone and has no finite value."""
+        if op == "^" and abs(self.constants.get(args[1], 0)) > limits.EXPONENT:
+            raise self.error(f"the exponent is past the limit of {limits.EXPONENT:,}", token)
+        node = apply(op, *args)
+        if all(arg in self.constants for arg in args):
+            with np.errstate(all="ignore"):
+                value = float(OPERATIONS[op](*(self.constants[arg] for arg in args)))
+            if not math.isfinite(value):
+                raise self.error("this has no finite value", token)
+            if op == "neg" and args[0].op == "number":
+                return self.constant(value, token)
+            self.constants[node] = value
+        return node
+
+    def chain(self, operand: Callable[[], Expr], *operators: str) -> Expr:
+        left = operand()
+        while token := self.take(*operators):
+            left = self.build(token.text, token, left, operand())
+        return left
+
+    def logical(self, operand: Callable[[], Expr], word: str, op: str) -> Expr:
+        left = operand()
+        while token := self.take(word):
+            zero = self.constant(ZERO.value, token)
+            truths = [self.build("!=", token, side, zero) for side in (left, operand())]
+            left = self.build(op, token, *truths)
+        return left
+
+    def either(self) -> Expr:
+        return self.logical(lambda: self.logical(self.comparison, "and", "min"), "or", "max")
+
+    def comparison(self) -> Expr:
+        """`0 < x < 1` means that both comparisons hold."""
+        left, result = self.sum(), None
+        while token := self.take(*COMPARISONS):
+            right = self.sum()
+            holds = self.build(token.text, token, left, right)
+            left, result = right, self.build("min", token, result, holds) if result else holds
+        return result or left
+
+    def sum(self) -> Expr:
+        return self.chain(lambda: self.chain(self.signed, "*", "/"), "+", "-")
+
+    def signed(self) -> Expr:
+        self.depth += 1
+        if self.depth > limits.EXPRESSION_DEPTH:
+            reason = f"nested deeper than the limit of {limits.EXPRESSION_DEPTH} levels"
+            raise self.error(reason, self.next)
+        if token := self.take("+", "-"):
+            result = self.signed() if token.text == "+" else self.build("neg", token, self.signed())
+        else:
+            result = self.atom()
+            if token := self.take("^"):
+                result = self.build("^", token, result, self.signed())
+        self.depth -= 1
+        return result
+
+    def atom(self) -> Expr:
+        token = self.next
+        if self.take(*_CLOSING):
+            inner = self.either()
+            self.close(_CLOSING[token.text])
+            return inner
+        if token.kind not in ("number", "name"):
+            raise self.unexpected("a number, a name or '('")
+        self.position += 1
+        if token.kind == "number":
+            return self.constant(float(token.text), token)
+        return self.named(token)
+
+    def close(self, bracket: str) -> None:
+        if not self.take(bracket):
+            raise self.unexpected(f"'{bracket}'")
+
+    def named(self, token: Token) -> Expr:
+        name = token.text
+        if name in self.names:
+            if self.next.text == "(":
+                self.refuse_call(token)
+            return symbol(name)
+        if name in (*FUNCTIONS, *_VARIADIC) and self.next.text == "(":
+            return self.call(token)
+        if name in ("pi", "π"):
+            return self.constant(math.pi, token)
+        if name == "t" and self.time:
+            return TIME
+        raise self.error(self.undeclared(name), token)
+
+    def undeclared(self, name: str) -> str:
+        if self.next.text == "(":
+            function = "log" if name == "ln" else name
+            hint = unknown("function", function, (*FUNCTIONS, *_VARIADIC))
+            return hint if function == name else "unknown function 'ln'. Did you mean 'log'?"
+        if not self.names:
+            return f"expected a number, but found '{excerpt(name)}'"
+        for cut in range(1, min(len(name), limits.NAME_LENGTH)):
+            if name[:cut] in self.names and name[cut:] in self.names:
+                return f"unknown name '{name}'. Did you mean '{name[:cut]}*{name[cut:]}'?"
+        return unknown("name", name, self.names)
+
+    def refuse_call(self, token: Token) -> None:
+        inside = [following.text for following in self.tokens[self.position + 1 :][:2]]
+        if "t" not in self.names and inside == ["t", ")"]:
+            raise self.error(f"write '{token.text}' without '(t)'", self.next)
+        if "t" not in self.names and inside in (["t", "-"], ["t", "+"]):
+            reason = "delays are not supported. For a product, multiply with *"
+            raise self.error(reason, token)
+        if token.text in FUNCTIONS:
+            reason = f"'{token.text}' is declared here, so it is not the function. Multiply with *"
+            raise self.error(reason, self.next)
+
+    def call(self, token: Token) -> Expr:
+        self.take("(")
+        args = [self.either()]
+        while token.text in _VARIADIC and (comma := self.take(",")):
+            # max(0,5) is plain enough, but max(x, 0,5) would be misread without a word.
+            if re.search(r",\s*\d+,\d+\s*[,)]|\(\d+,\d+, ", self.around(comma)):
+                raise self.error(_DECIMAL_COMMA, comma)
+            args.append(self.either())
+        self.close(")")
+        if token.text in FUNCTIONS:
+            return self.build(token.text, token, *args)
+        if len(args) < 2:
+            raise self.error(f"{token.text} needs two or more values", token)
+        return reduce(lambda a, b: self.build(token.text, token, a, b), args)
+
+    def around(self, token: Token) -> str:
+        return self.text[max(0, token.start - 20) : token.start + 20]

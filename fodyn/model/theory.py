@@ -1,0 +1,54 @@
+"""What a paper derives about a model, as named expressions that can be evaluated."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+
+from fodyn.errors import InputError
+from fodyn.model.expression import Expr, substitute, symbols
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    expression: Expr  # with every quantity written out
+
+
+@dataclass(frozen=True)
+class Theorem:
+    statement: str
+    at: str | None  # the name of the equilibrium that it is about
+    premises: Mapping[str, Formula]
+    conditions: Mapping[str, Formula]
+    cases: Mapping[str, Formula]  # of which one must hold
+    show: tuple[str, ...]  # quantities worth printing beside it
+
+
+@dataclass(frozen=True)
+class Theory:
+    quantities: Mapping[str, Formula] = field(default_factory=dict)
+    equilibria: Mapping[str, Formula] = field(default_factory=dict)  # name: how to recognise it
+    theorems: Mapping[str, Theorem] = field(default_factory=dict)
+
+
+def at_equilibrium(variable: str) -> str:
+    """The name under which expressions find a variable's equilibrium value."""
+    return f"{variable}_eq"
+
+
+def in_dependency_order(definitions: Mapping[str, Expr]) -> Iterator[str]:
+    """The defined names, each after those that it uses."""
+    uses = {name: sorted(symbols([e]) & definitions.keys()) for name, e in definitions.items()}
+    try:
+        return iter(list(TopologicalSorter(uses).static_order()))
+    except CycleError as error:
+        cycle = error.args[1]
+        raise InputError(f"defined in a circle: {' -> '.join(cycle)}", (cycle[0],)) from None
+
+
+def written_out(definitions: Mapping[str, Expr]) -> dict[str, Expr]:
+    """The definitions, with none left inside another."""
+    expanded: dict[str, Expr] = {}
+    for name in in_dependency_order(definitions):
+        [expanded[name]] = substitute([definitions[name]], expanded)
+    return {name: expanded[name] for name in definitions}

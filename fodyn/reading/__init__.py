@@ -1,0 +1,1 @@
+"""Files in, validated data out, with the place of every mistake."""

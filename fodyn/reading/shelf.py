@@ -1,0 +1,28 @@
+"""A folder of built-in YAML files, which users name instead of giving a path."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from fodyn.errors import InputError, excerpt, unknown
+
+
+@dataclass(frozen=True)
+class Shelf:
+    kind: str
+    folder: Path
+
+    def names(self) -> list[str]:
+        return sorted(path.stem for path in self.folder.glob("*.yaml"))
+
+    def find(self, source: str | os.PathLike[str], base: Path = Path()) -> Path:
+        """The built-in file of that name, or else the file at that path from `base`."""
+        text = os.fspath(source)
+        if isinstance(source, str) and text in self.names():
+            return self.folder / f"{text}.yaml"
+        path = base / text
+        if os.path.exists(path):  # noqa: PTH110, since Path.exists raises on impossible names
+            return path
+        if path.suffix or len(Path(text).parts) > 1:
+            raise InputError(f"no such file: {excerpt(str(path), 300)}")
+        raise InputError(unknown(self.kind, text, self.names()))

@@ -1,0 +1,1 @@
+"""The time-stepping methods, and the memory sum that they share."""
