@@ -1,0 +1,82 @@
+"""Writing a kernel by running Python once.
+
+Python's own `for` and `if` act while tracing: they unroll and specialise. `Trace.loop`
+and `Trace.when` are the loops and branches of the machine code.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+
+from fodyn.jit.machine_code import ENTRY, load
+from fodyn.jit.program import ALIGNMENT, Program, Slot
+from fodyn.jit.values import FLOAT, INTEGER, Array, Index, Mask, Value, float_type
+
+
+class Trace:
+    """The function kernel(first, last), which keeps its state in named buffers."""
+
+    def __init__(self) -> None:
+        self._module = ir.Module()
+        signature = ir.FunctionType(ir.VoidType(), [FLOAT.as_pointer(), INTEGER, INTEGER])
+        function = ir.Function(self._module, signature, ENTRY)
+        function.attributes.add("nounwind")
+        self._arena = function.args[0]
+        self._entry = ir.IRBuilder(function.append_basic_block())
+        self._body = function.append_basic_block()
+        self._builder = ir.IRBuilder(self._body)
+        self._slots: dict[str, Slot] = {}
+        self._size = 0
+        self._exits: list[Any] = []
+        self.first, self.last = (Value(self._builder, arg) for arg in function.args[1:])
+
+    def buffer(self, name: str, *shape: int, width: int = 1) -> Array:
+        """Floats that start at zero and last between calls. NumPy sees (*shape, width)."""
+        assert name not in self._slots, name
+        self._slots[name] = Slot(self._size, (*shape, width))
+        start = self._entry.gep(self._arena, [INTEGER(self._size)], inbounds=True)
+        self._size += math.ceil(math.prod(shape) * width / ALIGNMENT) * ALIGNMENT
+        # A type of its own tells LLVM that no other buffer overlaps this one.
+        add = self._module.add_metadata
+        kind = add([name, add(["buffers"]), INTEGER(0)])
+        return Array(self._builder, start, shape, width, add([kind, kind, INTEGER(0)]))
+
+    def constant(self, value: float, width: int = 1) -> Value:
+        return Value(self._builder, ir.Constant(float_type(width), float(value)))
+
+    @contextmanager
+    def loop(self, start: Index, stop: Index) -> Iterator[Value]:
+        builder = self._builder
+        test, body, done = (builder.append_basic_block() for _ in range(3))
+        before = builder.block
+        builder.branch(test)
+        builder.position_at_end(test)
+        counter = Value(builder, builder.phi(INTEGER))
+        counter.node.add_incoming(counter.like(start).node, before)
+        builder.cbranch((counter < stop).node, body, done)
+        builder.position_at_end(body)
+        self._exits.append(done)
+        yield counter
+        self._exits.pop()
+        counter.node.add_incoming((counter + 1).node, builder.block)
+        builder.branch(test)
+        builder.position_at_end(done)
+
+    def leave_loop_if(self, condition: Mask) -> None:
+        onward = self._builder.append_basic_block()
+        self._builder.cbranch(condition.node, self._exits[-1], onward)
+        self._builder.position_at_end(onward)
+
+    @contextmanager
+    def when(self, condition: Mask, *, rare: bool = False) -> Iterator[None]:
+        """A branch that is taken if the condition holds in any lane."""
+        with self._builder.if_then(condition.any().node, likely=False if rare else None):
+            yield
+
+    def compile(self) -> Program:
+        self._entry.branch(self._body)
+        self._builder.ret_void()
+        return Program(load(str(self._module)), self._slots, self._size)

@@ -1,0 +1,76 @@
+"""Expressions as instructions of a kernel."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from fodyn import limits
+from fodyn.errors import InputError
+from fodyn.jit.trace import Trace
+from fodyn.jit.values import Value
+from fodyn.model.expression import COMPARISONS, Expr, fold, walk
+
+
+def _compared(relation: str, a: Value, b: Value) -> Value:
+    return _unless_undefined(a.compare(relation, b).choose(1, 0), a, b)
+
+
+def _unless_undefined(result: Value, *args: Value) -> Value:
+    """NaN must reach the state, where it stops the run, rather than vanish in a comparison."""
+    for arg in args:
+        result = arg.equals(arg).choose(result, arg)
+    return result
+
+
+_INSTRUCTIONS: dict[str, Callable[..., Value]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": lambda a, b: a.library("pow", b),
+    "neg": operator.neg,
+    "abs": abs,
+    "sqrt": lambda x: x.intrinsic("sqrt"),
+    "sign": lambda x: (x > 0).choose(1, (x < 0).choose(-1, x)),
+    "min": lambda a, b: _unless_undefined((a < b).choose(a, b), a),
+    "max": lambda a, b: _unless_undefined((a > b).choose(a, b), a),
+    "gamma": lambda x: x.library("tgamma"),
+    **{f: operator.methodcaller("library", f) for f in ("exp", "log", "sin", "cos", "tan", "tanh")},
+    **{relation: partial(_compared, relation) for relation in COMPARISONS},
+}
+
+
+def emit(
+    trace: Trace, roots: Sequence[Expr], scope: Mapping[str, Value], width: int
+) -> list[Value]:
+    """The values of `roots`, in `width` lanes, with their symbols taken from `scope`."""
+    require_compilable(roots)
+
+    def visit(node: Expr, args: list[Value]) -> Value:
+        if not args:
+            return (
+                scope[node.name].spread(width) if node.name else trace.constant(node.value, width)
+            )
+        exponent = node.args[-1]
+        if node.op == "^" and exponent.op == "number" and exponent.value.is_integer():
+            return _whole_power(args[0], int(exponent.value))
+        return _INSTRUCTIONS[node.op](*args)
+
+    return fold(roots, visit)
+
+
+def require_compilable(roots: Sequence[Expr]) -> None:
+    if len(walk(roots)) > limits.OPERATIONS:
+        raise InputError(
+            f"with its derivatives, this system has more than the limit of {limits.OPERATIONS:,} "
+            "operations. Ask for fewer series terms or exponents, or use another method"
+        )
+
+
+def _whole_power(base: Value, exponent: int) -> Value:
+    if exponent < 0:
+        return base.like(1) / _whole_power(base, -exponent)
+    if exponent < 2:
+        return base if exponent else base.like(1)
+    root = _whole_power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root

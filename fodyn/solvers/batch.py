@@ -1,0 +1,128 @@
+"""The compiled stepping loop, for one trajectory or several side by side."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.jit.program import Program, Workspace
+from fodyn.jit.trace import Trace
+from fodyn.jit.values import Value
+from fodyn.model.axis import Points
+from fodyn.solvers.coefficients import coefficients
+from fodyn.solvers.field import Field, State, System
+from fodyn.solvers.memory import LANES, FullMemory, NoMemory
+from fodyn.solvers.method import Context, Series
+from fodyn.solvers.scheme import METHODS, Scheme
+
+STEPS_PER_CALL = 16_384  # between calls, logs are emptied and Ctrl-C is heard
+
+
+class Observer(Protocol):
+    """Watches a run from inside the loop. Equal observers must trace equal code."""
+
+    def watch(self, context: Context, n: Value, before: State, state: State) -> None:
+        """Trace what happens on reaching x_n = `state` from `before`."""
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    system: System
+    method: str
+    series: Series
+    lanes: int
+    memory: bool
+    above_order_one: bool
+    observers: tuple[Observer, ...]
+
+
+_tracing_lock = threading.Lock()  # so that threads wait for one compilation, not repeat it
+
+
+@lru_cache(maxsize=64)
+def _compile(kernel: _Kernel) -> Program:
+    trace, method = Trace(), METHODS[kernel.method]
+    field = Field(trace, kernel.system, kernel.lanes)
+    memory = (
+        FullMemory(field, method.rules, kernel.above_order_one)
+        if kernel.memory
+        else NoMemory(field, method.rules)
+    )
+    context = Context(field, memory, kernel.series)
+    with trace.loop(trace.first, trace.last) as n:
+        before = [field.state[i] for i in range(field.size)]
+        state = method.advance(context, n, before)
+        for i, value in enumerate(state):
+            field.state[i] = value
+        for observer in kernel.observers:
+            observer.watch(context, n + 1, before, state)
+    return trace.compile()
+
+
+class Batch:
+    """Up to LANES trajectories, which start alike and differ in parameters and orders."""
+
+    def __init__(
+        self,
+        system: System,
+        points: Points,
+        initial: Sequence[float],
+        initial_rate: Sequence[float | None],
+        scheme: Scheme,
+        observers: Sequence[Observer],
+        *,
+        memory: bool = True,
+    ) -> None:
+        self.count = len(points)
+        self.lanes = 1 if self.count == 1 else LANES
+        self.steps_done = 0
+        points = points[np.minimum(range(self.lanes), self.count - 1).tolist()]
+        kernel = _Kernel(
+            system,
+            scheme.method,
+            Series() if scheme.keeps_memory else _series(scheme, points.orders),
+            self.lanes,
+            memory and scheme.keeps_memory,
+            bool(points.orders.max() > 1),
+            tuple(observers),
+        )
+        with _tracing_lock:
+            self.buffers = Workspace(_compile(kernel))
+        self.buffers["step"][...] = scheme.step
+        self.buffers["state"][...] = np.reshape(initial, (-1, 1))
+        self.buffers["parameters"][...] = points.parameters.T
+        self.buffers["orders"][...] = points.orders.T
+        if scheme.keeps_memory:
+            self._fill_tables(points.orders, [rate or 0.0 for rate in initial_rate], scheme)
+
+    def _fill_tables(self, orders: Floats, initial_rate: Sequence[float], scheme: Scheme) -> None:
+        """Give each channel the tables of its order; spare channels repeat the last."""
+        packs, width = self.buffers["newest_weight"].shape
+        channels = np.minimum(range(packs * width), orders.size - 1).reshape(packs, width)
+        distinct, which = np.unique(orders.T.ravel()[channels], return_inverse=True)
+        tables = [coefficients(q, scheme.step, METHODS[scheme.method].rules) for q in distinct]
+        for name in filter(self.buffers.__contains__, tables[0]):
+            by_channel = np.array([table[name] for table in tables])[which.reshape(packs, width)]
+            self.buffers[name][...] = np.moveaxis(by_channel, 1, -1)
+        if "initial_rate" in self.buffers:
+            rates = np.where(orders > 1, initial_rate, 0.0)
+            self.buffers["initial_rate"][...] = rates.T.ravel()[channels]
+
+    def lanes_of(self, name: str) -> Floats:
+        """A copy of a buffer, with the trajectories along its first axis."""
+        return self.buffers[name].T[: self.count].copy()
+
+    def advance(self, until: int) -> int:
+        """One call of the kernel, toward step `until`. Gives the number of steps taken."""
+        first, self.steps_done = self.steps_done, min(until, self.steps_done + STEPS_PER_CALL)
+        self.buffers.run(first, self.steps_done)
+        return self.steps_done - first
+
+
+def _series(scheme: Scheme, orders: Floats) -> Series:
+    columns = orders.T.tolist()
+    return Series(scheme.terms, scheme.squared_gamma, tuple(map(columns.index, columns)))

@@ -1,0 +1,58 @@
+"""A system's right-hand side inside a kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from fodyn.jit.trace import Trace
+from fodyn.jit.values import Value
+from fodyn.model.compilation import emit
+from fodyn.model.expression import TIME, Expr, symbol
+from fodyn.model.model import Model
+
+State = list[Value]  # for each variable, its value in every lane
+STEP = symbol("(step)")
+
+
+def order_symbol(variable: int) -> Expr:
+    return symbol(f"(order {variable})")
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations without values: all that compiled code depends on."""
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    right_sides: tuple[Expr, ...]
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        return cls(model.variables, tuple(model.parameters), tuple(model.right_sides))
+
+
+class Field:
+    """Evaluates expressions for `lanes` trajectories, each with its own parameters and orders."""
+
+    def __init__(self, trace: Trace, system: System, lanes: int) -> None:
+        self.trace = trace
+        self.system = system
+        self.lanes = lanes
+        self.size = len(system.variables)
+        self.step = trace.buffer("step")[()]
+        self.state = trace.buffer("state", self.size, width=lanes)
+        parameters = trace.buffer("parameters", len(system.parameters), width=lanes)
+        orders = trace.buffer("orders", self.size, width=lanes)
+        self._constants = {
+            STEP.name: self.step,
+            **{name: parameters[i] for i, name in enumerate(system.parameters)},
+            **{order_symbol(i).name: orders[i] for i in range(self.size)},
+        }
+
+    def __call__(self, n: Value, state: State) -> State:
+        """f(t_n, state)."""
+        return self.evaluate(self.system.right_sides, n, state)
+
+    def evaluate(self, expressions: Sequence[Expr], n: Value, state: State) -> list[Value]:
+        scope = self._constants | dict(zip(self.system.variables, state, strict=True))
+        return emit(self.trace, expressions, scope | {TIME.name: self.step * n}, self.lanes)
