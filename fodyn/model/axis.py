@@ -11,6 +11,7 @@ import numpy as np
 from fodyn import limits
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
+from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import symbols
 from fodyn.model.fields import read_count, read_number
 from fodyn.model.model import ORDER, Model, read_orders
@@ -77,10 +78,8 @@ class Points:
                 orders[:] = grid.reshape(-1, 1)
             else:
                 changes[axis.name] = grid.ravel()
-        parameters = np.empty((count, len(model.parameters)))
-        for column, values in enumerate(model.parameters_at(changes).values()):
-            parameters[:, column] = values
-        return cls(parameters, orders)
+        values = Evaluator(model.parameters_in(*changes))(changes)
+        return cls(np.broadcast_to(values, (count, len(model.parameters))).copy(), orders)
 
     def __len__(self) -> int:
         return len(self.orders)

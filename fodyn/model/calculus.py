@@ -13,9 +13,7 @@ def differentiate(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[
             return direction.get(node.name, ZERO)
         if all(rate is ZERO for rate in rates) or node.op in (*COMPARISONS, "sign"):
             return ZERO
-        if len(rates) == 1:
-            return _SLOPES[node.op](node.args[0], node) * rates[0]
-        return _binary_rule(node, *rates)
+        return _rate(node, rates)
 
     return fold(roots, visit)
 
@@ -26,8 +24,31 @@ def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _binary_rule(node: Expr, da: Expr, db: Expr) -> Expr:
-    a, b = node.args
+def rounding_scale(roots: Sequence[Expr]) -> list[Expr]:
+    """First-order bounds on the roots' rounding errors, in units of the machine epsilon.
+
+    A sum that cancels to below its bound is zero, as far as floating point can tell.
+    """
+
+    def visit(node: Expr, errors: list[Expr]) -> Expr:
+        bound = apply("abs", node)
+        if node.op in (*COMPARISONS, "sign"):
+            return ZERO
+        for position, error in enumerate(errors[: 1 if node.op == "^" else None]):
+            unit = [ONE if other == position else ZERO for other in range(len(errors))]
+            slope = _rate(node, unit)
+            # An infinite slope, as of sqrt at 0, meets an error of 0 there.
+            bound += apply("min", apply("abs", slope), number(1e150)) * error
+        return bound
+
+    return fold(roots, visit)
+
+
+def _rate(node: Expr, rates: Sequence[Expr]) -> Expr:
+    """The chain rule for one node, given the rates of its arguments."""
+    if len(rates) == 1:
+        return _SLOPES[node.op](node.args[0], node) * rates[0]
+    (a, b), (da, db) = node.args, rates
     match node.op:
         case "+":
             return da + db

@@ -14,10 +14,10 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown, within
 from fodyn.model.calculus import jacobian
 from fodyn.model.evaluation import Evaluator, evaluate
-from fodyn.model.expression import TIME, Expr, substitute, symbols
+from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols
 from fodyn.model.fields import PerVariable, Value, by_name, per_variable, read_formula, read_number
 from fodyn.model.parser import parse
-from fodyn.model.theory import Formula, Theory, in_dependency_order, written_out
+from fodyn.model.theory import Formula, Theory, written_out
 
 ORDER = "order"
 
@@ -50,7 +50,9 @@ class Model:
     @cached_property
     def parameters(self) -> dict[str, float]:
         """Every parameter's value."""
-        return {name: float(value) for name, value in self.parameters_at({}).items()}
+        return dict(
+            zip(self.definitions, Evaluator(self.parameters_in())({}).tolist(), strict=True)
+        )
 
     @cached_property
     def initial(self) -> tuple[float, ...] | None:
@@ -79,6 +81,11 @@ class Model:
     @cached_property
     def autonomous(self) -> bool:
         return TIME.name not in symbols(self.right_sides)
+
+    @property
+    def bare(self) -> Self:
+        """Without the theory, which a run does not need."""
+        return dataclasses.replace(self, theory=Theory())
 
     def replace(
         self,
@@ -129,19 +136,17 @@ class Model:
             if not all(math.isfinite(value or 0) for value in values):
                 raise InputError("has no finite value", (key,))
 
-    def parameters_at(self, changes: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-        """Every parameter's value after `changes`, which may be arrays of values."""
-        values = {name: np.asarray(value, float) for name, value in changes.items()}
-        free = {n: d.expression for n, d in self.definitions.items() if n not in changes}
-        for name in in_dependency_order(free):
-            used = {other: values[other] for other in symbols([free[name]])}
-            values[name] = Evaluator([free[name]])(used)[..., 0]
-        return {name: values[name] for name in self.definitions}
+    def parameters_in(self, *kept: str) -> list[Expr]:
+        """Every parameter, written out down to numbers and the `kept` parameters."""
+        others = written_out(
+            {n: d.expression for n, d in self.definitions.items() if n not in kept}
+        )
+        return [others.get(name) or symbol(name) for name in self.definitions]
 
     def right_sides_in(self, *kept: str) -> list[Expr]:
-        """The right-hand sides with parameters written out, down to numbers and the `kept`."""
-        others = {n: d.expression for n, d in self.definitions.items() if n not in kept}
-        return substitute(self.right_sides, written_out(others))
+        """The right-hand sides, with no parameters in them but the `kept`."""
+        written = dict(zip(self.definitions, self.parameters_in(*kept), strict=True))
+        return substitute(self.right_sides, written)
 
     def scope(self, state: ArrayLike, time: ArrayLike = 0.0) -> dict[str, ArrayLike]:
         """The value of each symbol at a state, or at many along the leading axes."""
@@ -152,17 +157,11 @@ class Model:
 
     def rhs(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
         """f(t, x). A state of shape (..., n) gives (..., n)."""
-        return self.rhs_in(self.scope(state, time))
+        return self._rhs(self.scope(state, time))
 
     def jacobian(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
         """The exact ∂f/∂x. A state of shape (..., n) gives (..., n, n)."""
-        return self.jacobian_in(self.scope(state, time))
-
-    def rhs_in(self, scope: Mapping[str, ArrayLike]) -> Floats:
-        return self._rhs(scope)
-
-    def jacobian_in(self, scope: Mapping[str, ArrayLike]) -> Floats:
-        entries = self._jacobian(scope)
+        entries = self._jacobian(self.scope(state, time))
         return entries.reshape(*entries.shape[:-1], len(self.variables), len(self.variables))
 
     @cached_property

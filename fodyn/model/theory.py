@@ -1,6 +1,6 @@
 """What a paper derives about a model, as named expressions that can be evaluated."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
@@ -36,11 +36,11 @@ def at_equilibrium(variable: str) -> str:
     return f"{variable}_eq"
 
 
-def in_dependency_order(definitions: Mapping[str, Expr]) -> Iterator[str]:
+def _in_dependency_order(definitions: Mapping[str, Expr]) -> list[str]:
     """The defined names, each after those that it uses."""
     uses = {name: sorted(symbols([e]) & definitions.keys()) for name, e in definitions.items()}
     try:
-        return iter(list(TopologicalSorter(uses).static_order()))
+        return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         cycle = error.args[1]
         raise InputError(f"defined in a circle: {' -> '.join(cycle)}", (cycle[0],)) from None
@@ -49,6 +49,6 @@ def in_dependency_order(definitions: Mapping[str, Expr]) -> Iterator[str]:
 def written_out(definitions: Mapping[str, Expr]) -> dict[str, Expr]:
     """The definitions, with none left inside another."""
     expanded: dict[str, Expr] = {}
-    for name in in_dependency_order(definitions):
+    for name in _in_dependency_order(definitions):
         [expanded[name]] = substitute([definitions[name]], expanded)
     return {name: expanded[name] for name in definitions}

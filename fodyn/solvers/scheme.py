@@ -1,11 +1,13 @@
 """How to step: the method, the step and the end time, checked against a model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from fodyn import limits
 from fodyn.errors import InputError, unknown, within
+from fodyn.model.axis import Axis, check_axes
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
 from fodyn.solvers.grunwald import GRUNWALD
@@ -75,7 +77,14 @@ class Scheme:
         return 1 if self.squared_gamma else self.terms
 
     def refined(self, factor: int) -> Self:
-        return replace(self, step=self.step / factor)
+        """The same run at a fraction of the step."""
+        return replace(self, step=self.step / factor, end=self.steps * self.step)
+
+    def check_along(self, model: Model, axes: Sequence[Axis]) -> None:
+        check_axes(model, axes)
+        for axis in axes:
+            if axis.is_order(model):
+                self.check(axis.model_at(model, max(axis.first, axis.last)))
 
     def check(self, model: Model) -> None:
         if self.step > self.end:

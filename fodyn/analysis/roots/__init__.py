@@ -1,0 +1,1 @@
+"""Where a right-hand side vanishes."""

@@ -1,0 +1,176 @@
+"""Newton's method for f(x) = 0, on many starts at once, with a test that needs no tolerance."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fodyn.arrays import Flags, Floats
+from fodyn.model.calculus import jacobian, rounding_scale
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import TIME, Expr, apply, fold, number
+from fodyn.model.model import Model
+from fodyn.solvers.field import System
+
+_ROUNDING = 8 * np.finfo(float).eps
+_COLLAPSE = 1e-7  # a coordinate that has shrunk by this factor is tried as an exact zero
+_ESCAPE = 1e9  # a start that has grown by this factor is chasing a root at infinity
+_SINGULAR = 1e-6  # a double root is known to about the square root of the rounding error
+
+
+@dataclass(frozen=True)
+class Equations:
+    """f with its Jacobian, where each row of `points` may have its own row of `parameters`."""
+
+    system: System
+    _values: Evaluator
+    _slopes: Evaluator
+    _slope_errors: Evaluator
+
+    @staticmethod
+    def of(model: Model) -> "Equations":
+        return _equations(System.of(model))
+
+    def _scope(self, points: Floats, parameters: Floats, time: float) -> dict[str, Floats | float]:
+        names = (*self.system.variables, *self.system.parameters, TIME.name)
+        return dict(zip(names, (*points.T, *parameters.T, time), strict=True))
+
+    def residuals(
+        self, points: Floats, parameters: Floats, time: float = 0
+    ) -> tuple[Floats, Flags]:
+        """f, and whether it is zero to within its own rounding error."""
+        values, errors = np.split(self._values(self._scope(points, parameters, time)), 2, axis=-1)
+        return values, ((np.abs(values) <= _ROUNDING * errors) & np.isfinite(errors)).all(axis=-1)
+
+    def are_roots(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
+        return self.residuals(points, parameters, time)[1]
+
+    def jacobians(self, points: Floats, parameters: Floats, time: float = 0) -> Floats:
+        entries = self._slopes(self._scope(points, parameters, time))
+        return entries.reshape(len(points), points.shape[1], points.shape[1])
+
+    def _jacobian_scales(self, points: Floats, parameters: Floats, time: float = 0) -> Floats:
+        """The size of the terms in each entry of the Jacobian, before they cancel."""
+        entries = self._slope_errors(self._scope(points, parameters, time))
+        entries = np.nan_to_num(entries, posinf=0)
+        return entries.reshape(len(points), points.shape[1], points.shape[1])
+
+    def alternative_jacobians(self, roots: Floats, parameters: Floats, time: float = 0) -> Floats:
+        """Two more Jacobians for each root, off by as much as rounding allows: (2, roots, n, n)."""
+        size, random = roots.shape[1], np.random.default_rng(0)
+        errors = self._values(self._scope(roots, parameters, time))[:, size:]
+        jacobians = self.jacobians(roots, parameters, time)
+        scales = self._jacobian_scales(roots, parameters, time)
+        alternatives = []
+        for sign in (1, -1):
+            nudge = sign * _ROUNDING * random.choice([-1, 1], (size + 1, size))
+            nudge *= random.uniform(2, 4, nudge.shape)
+            reach = 1e-4 * np.abs(roots)
+            shift = np.clip(least_squares(jacobians, errors * nudge[0]), -reach, reach)
+            alternatives.append(
+                self.jacobians(roots + shift, parameters, time) + nudge[1:] * scales
+            )
+        return np.where(np.isfinite(alternatives), alternatives, jacobians)
+
+    def polish(
+        self,
+        starts: Floats,
+        parameters: Floats,
+        time: float = 0,
+        iterations: int = 100,
+        *,
+        nearest: bool = False,
+    ) -> tuple[Floats, Flags]:
+        """Where each start leads, and whether that is a root.
+
+        Steps solve the linearisation by least squares, so double roots and curves of roots are
+        reached too. With `nearest`, they go straight to the nearest point of such a curve.
+        """
+        parameters = np.broadcast_to(parameters, (len(starts), len(self.system.parameters)))
+        points, largest = starts.copy(), np.abs(starts)
+        found, rows = np.zeros(len(starts), dtype=bool), np.arange(len(starts))
+        bounds = _ESCAPE * np.maximum(1, largest.max(axis=1, initial=0))
+        for _ in range(iterations):
+            x, p = points[rows], parameters[rows]
+            values, done = self.residuals(x, p, time)
+            shrunk = np.abs(x) < np.where(done, _COLLAPSE**2, _COLLAPSE)[:, None] * largest[rows]
+            if (shrunk & (x != 0)).any():
+                snapped = np.where(shrunk, 0, x)
+                exact = self.are_roots(snapped, p, time)
+                points[rows[exact]], done = snapped[exact], done | exact
+            found[rows[done]] = True
+            going = ~done & np.isfinite(values).all(axis=1) & (np.abs(x).max(axis=1) < bounds[rows])
+            rows = rows[going]
+            if not len(rows):
+                break
+            slopes = self.jacobians(x[going], p[going], time)
+            if nearest:
+                points[rows] -= _damped_steps(slopes, values[going], x[going])
+            else:
+                points[rows] -= least_squares(slopes, values[going])
+            largest[rows] = np.maximum(largest[rows], np.abs(points[rows]))
+        return points + 0.0, found  # adding zero turns -0.0 into 0.0
+
+    def sharpen(self, roots: Floats, parameters: Floats) -> Floats:
+        """A few more steps, each kept if it lowers the residual. They settle the last digits."""
+        for _ in range(6):
+            values, _ = self.residuals(roots, parameters)
+            steps = least_squares(self.jacobians(roots, parameters), values)
+            moved = np.where(np.abs(steps) < 1e-4 * np.abs(roots), roots - steps, roots)
+            new_values, still_roots = self.residuals(moved, parameters)
+            better = still_roots & (np.abs(new_values).sum(axis=1) < np.abs(values).sum(axis=1))
+            roots = np.where(better[:, None], moved, roots)
+        return roots
+
+    def null_directions(self, point: Floats, parameters: Floats) -> Floats:
+        """Rows that span the directions in which the Jacobian is singular; often none."""
+        scales = self._jacobian_scales(point[None], parameters[None])[0]
+        slopes = np.nan_to_num(self.jacobians(point[None], parameters[None])[0], posinf=0, neginf=0)
+        rows, columns = _balance(scales)
+        _, strengths, directions = np.linalg.svd(slopes / rows / columns)
+        return np.asarray(directions[strengths < _SINGULAR] / columns)
+
+
+def least_squares(matrices: Floats, right_sides: Floats) -> Floats:
+    """Solve each A x = b, whatever the units of its rows and columns."""
+    matrices = np.nan_to_num(matrices, posinf=0, neginf=0)
+    rows, columns = _balance(np.abs(matrices))
+    with np.errstate(all="ignore"):
+        inverses = np.linalg.pinv(matrices / rows / columns, rcond=1e-13)
+        return np.asarray((inverses @ (right_sides[..., None] / rows))[..., 0] / columns[..., 0, :])
+
+
+def _damped_steps(slopes: Floats, values: Floats, points: Floats) -> Floats:
+    """Levenberg-Marquardt with the residual as damping, which does not slide along a curve."""
+    slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
+    rows, _ = _balance(np.abs(slopes))
+    residuals = values[..., None] / rows
+    damping = np.abs(residuals).max(axis=1) / (np.abs(points).max(axis=1, keepdims=True) + 1e-300)
+    left, strengths, right = np.linalg.svd(slopes / rows)
+    filtered = strengths / (strengths**2 + damping + 1e-300)
+    return np.asarray((right.mT @ (filtered[..., None] * (left.mT @ residuals)))[..., 0])
+
+
+def _balance(sizes: Floats) -> tuple[Floats, Floats]:
+    rows = sizes.max(axis=-1, keepdims=True)
+    rows = np.where(rows > 0, rows, 1)
+    columns = (sizes / rows).max(axis=-2, keepdims=True)
+    return rows, np.where(columns > 1e-100, columns, 1)
+
+
+@lru_cache(maxsize=32)
+def _equations(system: System) -> Equations:
+    values = fold(system.right_sides, _without_underflow)
+    slopes = [entry for row in jacobian(system.right_sides, system.variables) for entry in row]
+    return Equations(
+        system,
+        Evaluator([*values, *rounding_scale(values)]),
+        Evaluator(slopes),
+        Evaluator(rounding_scale(slopes)),
+    )
+
+
+def _without_underflow(node: Expr, args: list[Expr]) -> Expr:
+    """exp(-800) is 0 in floating point, but it is no root."""
+    rebuilt = apply(node.op, *args) if args else node
+    return apply("max", rebuilt, number(1e-150)) if node.op == "exp" else rebuilt

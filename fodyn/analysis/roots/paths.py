@@ -1,0 +1,198 @@
+"""All isolated roots of a polynomial system, by total-degree homotopy continuation.
+
+Each root of the start system x_i^d_i = 1 is followed as it deforms into the target. With a
+random complex factor on the start system, every isolated root ends a path with probability
+one (Sommese and Wampler 2005, The Numerical Solution of Systems of Polynomials). Paths are
+followed in projective space, where those that go to infinity stay bounded.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from fodyn.arrays import Complexes, Flags, Floats, Integers
+
+# The start system has the weight exp(-u), and u runs from 0 to _END.
+_END = 45.0
+_ENDGAME = 12.0  # a path that stalls beyond this is closing in on a singular root
+_AT_INFINITY = 1e-6  # and one that stalls with so small a last coordinate, on infinity
+_MOST_ROUNDS = 1_500
+_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    exponents: Integers  # (terms, variables)
+    coefficients: Floats | Complexes  # (terms,)
+
+    @property
+    def degree(self) -> int:
+        return int(self.exponents.sum(axis=1).max())
+
+
+@dataclass(frozen=True)
+class Roots:
+    points: Floats  # the real parts of the finite ends that are nearly real
+    complete: bool  # no path was lost
+    singular: bool  # some finite end is a multiple root, or lies on a curve of roots
+
+
+def solve_polynomials(polynomials: Sequence[Polynomial], size: int) -> Roots:
+    """The roots of at least `size` polynomials in `size` variables."""
+    if size == 0:
+        return Roots(np.empty((1, 0)), complete=True, singular=False)
+    units, polynomials = _rescaled(polynomials)
+    if all(p.degree == 1 for p in polynomials):
+        return _solve_linear(polynomials, units)
+    points, singular = [], False
+    for attempt in range(_ATTEMPTS):
+        random = np.random.default_rng(attempt)
+        homotopy = _Homotopy(_squared(polynomials, size, random), random)
+        ends, arrived = homotopy.follow()
+        finite = np.abs(ends[:, -1]) > 1e-12 * np.abs(ends).max(axis=1)
+        regular = homotopy.is_regular(ends[finite])
+        affine = ends[finite, :-1] / ends[finite, -1:]
+        sizes = np.abs(affine).max(axis=1, initial=0)
+        singular |= bool((~regular & (sizes < 1e3)).any())
+        real = np.abs(affine.imag).max(axis=1, initial=0) < np.where(regular, 1e-6, 0.2) * (
+            1 + sizes
+        )
+        points.append(_without_dust(affine.real[real & (regular | (sizes < 1e6))]) * units)
+        # Two paths to one regular root means that one of them jumped.
+        if complete := bool(arrived.all()) and not _has_twins(affine[regular]):
+            break
+    return Roots(np.concatenate(points), complete, singular)
+
+
+def _without_dust(points: Floats) -> Floats:
+    return np.where(np.abs(points) < 1e-15, 0, points)
+
+
+def _has_twins(points: Complexes) -> bool:
+    keys = np.sort(points @ np.exp(1j * np.arange(1, points.shape[1] + 1)))
+    return bool((np.abs(np.diff(keys)) < 1e-10 * (1 + np.abs(keys[1:]))).any())
+
+
+def _solve_linear(polynomials: Sequence[Polynomial], units: Floats) -> Roots:
+    matrix = np.array([p.coefficients @ p.exponents for p in polynomials])
+    constants = np.array([p.coefficients @ (p.exponents.sum(axis=1) == 0) for p in polynomials])
+    point, _, rank, _ = np.linalg.lstsq(matrix, -constants, rcond=1e-13)
+    return Roots(_without_dust(point[None]) * units, complete=True, singular=rank < len(units))
+
+
+def _rescaled(polynomials: Sequence[Polynomial]) -> tuple[Floats, list[Polynomial]]:
+    """Units for the variables that bring the coefficients as near to 1 as least squares can."""
+    logs = [np.log(np.maximum(np.abs(p.coefficients), 1e-300)) for p in polynomials]
+    matrix = np.concatenate([p.exponents - p.exponents.mean(axis=0) for p in polynomials])
+    log_units = np.linalg.lstsq(matrix, np.concatenate([v.mean() - v for v in logs]))[0]
+    scaled = []
+    for p, log in zip(polynomials, logs, strict=True):
+        log = log + p.exponents @ log_units
+        scaled.append(Polynomial(p.exponents, np.sign(p.coefficients) * np.exp(log - log.max())))
+    return np.exp(log_units), scaled
+
+
+def _squared(
+    polynomials: Sequence[Polynomial], size: int, random: np.random.Generator
+) -> list[Polynomial]:
+    """As many equations as variables: surplus ones are mixed into those of highest degree."""
+    ordered = sorted(polynomials, key=lambda p: -p.degree)
+    surplus = ordered[size:]
+    return [
+        Polynomial(
+            np.concatenate([p.exponents, *(s.exponents for s in surplus)]),
+            np.concatenate([p.coefficients, *(s.coefficients * _phase(random) for s in surplus)]),
+        )
+        for p in ordered[:size]
+    ]
+
+
+def _phase(random: np.random.Generator) -> complex:
+    return complex(np.exp(2j * np.pi * random.random()))
+
+
+class _Homotopy:
+    """H = (1 - w) F + w gamma G with w = exp(-u). The last coordinate homogenises."""
+
+    def __init__(self, polynomials: Sequence[Polynomial], random: np.random.Generator) -> None:
+        self.size = size = len(polynomials)
+        self.degrees = [p.degree for p in polynomials]
+        gamma, unit = _phase(random), np.eye(size + 1, dtype=np.intp)
+        # One table of monomials serves F, G and all their derivatives.
+        entries: dict[tuple[int, ...], Complexes] = {}
+        for i, p in enumerate(polynomials):
+            padded = np.column_stack([p.exponents, p.degree - p.exponents.sum(axis=1)])
+            terms = [(0, e, c) for e, c in zip(padded, p.coefficients, strict=True)]
+            terms += [(1, p.degree * unit[i], gamma), (1, p.degree * unit[-1], -gamma)]
+            for system, exponents, coefficient in terms:
+                for j in np.flatnonzero(exponents):
+                    monomial = tuple(exponents - unit[j])
+                    table = entries.setdefault(monomial, np.zeros((2, size, size + 1), complex))
+                    table[system, i, j] += coefficient * exponents[j]
+        self.monomials = np.array(list(entries))
+        self.slopes = np.array(list(entries.values())).reshape(len(entries), -1)
+
+    def _linearised(self, z: Complexes, u: Floats) -> tuple[Complexes, Complexes, Complexes]:
+        """The Jacobian of H bordered by z*, then H and dH/du."""
+        powers = np.ones((max(self.degrees), *z.shape), complex)
+        powers[1:] = z
+        powers = powers.cumprod(axis=0)
+        monomials = powers[self.monomials[:, 0], :, 0]
+        for j in range(1, self.size + 1):
+            monomials *= powers[self.monomials[:, j], :, j]
+        slopes = (monomials.T @ self.slopes).reshape(len(z), 2, self.size, self.size + 1)
+        values = (slopes @ z[:, None, :, None])[..., 0] / self.degrees  # Euler's identity
+        weight = np.exp(-u)[:, None]
+        mixed = slopes[:, 0] + weight[..., None] * (slopes[:, 1] - slopes[:, 0])
+        drift = weight * (values[:, 0] - values[:, 1])
+        return np.concatenate([mixed, z.conj()[:, None]], axis=1), values[:, 0] - drift, drift
+
+    def _move(self, z: Complexes, u: Floats, *, along: bool) -> Complexes:
+        """The path's velocity if `along`, or else Newton's correction."""
+        matrices, values, drift = self._linearised(z, u)
+        targets = np.zeros((*z.shape, 1), complex)
+        targets[:, :-1, 0] = -(drift if along else values)
+        try:
+            return np.asarray(np.linalg.solve(matrices, targets)[..., 0], complex)
+        except np.linalg.LinAlgError:
+            return np.asarray((np.linalg.pinv(np.nan_to_num(matrices)) @ targets)[..., 0], complex)
+
+    def _step(self, z: Complexes, u: Floats, du: Floats) -> tuple[Complexes, Floats]:
+        """Runge-Kutta, then Newton. Gives the new points, and how far the prediction was off."""
+        h = du[:, None]
+        k1 = self._move(z, u, along=True)
+        k2 = self._move(z + h * k1 / 2, u + du / 2, along=True)
+        k3 = self._move(z + h * k2 / 2, u + du / 2, along=True)
+        k4 = self._move(z + h * k3, u + du, along=True)
+        z = z + h * (k1 + 2 * k2 + 2 * k3 + k4) / 6
+        sizes = []
+        for _ in range(2):
+            correction = self._move(z, u + du, along=False)
+            z = z + correction
+            sizes.append(np.abs(correction).max(axis=1))
+        converging = sizes[1] < np.maximum(0.02 * sizes[0], 1e-11)
+        return z / np.linalg.norm(z, axis=1, keepdims=True), np.where(converging, sizes[0], 1.0)
+
+    def follow(self) -> tuple[Complexes, Flags]:
+        """The end of each path, and whether it got near enough to the target."""
+        circles = [np.exp(2j * np.pi * np.arange(d) / d) for d in self.degrees]
+        z = np.array(list(product(*circles, [1]))) / np.sqrt(self.size + 1)
+        u, du, tolerance = np.zeros(len(z)), np.full(len(z), 0.02), 1e-4
+        for _ in range(_MOST_ROUNDS):
+            rows = np.flatnonzero((u < _END) & (du > np.where(u < _ENDGAME, 1e-9, 0.02)))
+            if not len(rows):
+                break
+            with np.errstate(all="ignore"):
+                moved, error = self._step(z[rows], u[rows], du[rows])
+            good = error < tolerance
+            z[rows[good]], u[rows[good]] = moved[good], (u + du)[rows[good]]
+            change = np.clip(0.7 * (tolerance / (error + 1e-300)) ** 0.2, 0.3, 2)
+            du[rows] = np.minimum(du[rows] * change, 4)
+        return z, (u >= _ENDGAME) | (np.abs(z[:, -1]) < _AT_INFINITY)
+
+    def is_regular(self, z: Complexes) -> Flags:
+        matrices, _, _ = self._linearised(z, np.full(len(z), np.inf))
+        strengths = np.linalg.svd(matrices, compute_uv=False)
+        return np.asarray(strengths[:, -1] > 1e-7)

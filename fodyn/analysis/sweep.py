@@ -1,0 +1,178 @@
+"""Repeating a run over many points: in chunks, on every core or on a cluster.
+
+A point's result depends on that point alone, so chunks may run anywhere and in any order.
+"""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import wait as wait_for
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Protocol, TypeVar
+
+from fodyn import limits
+from fodyn.errors import InputError
+from fodyn.model.axis import Points
+from fodyn.solvers.memory import LANES
+from fodyn.solvers.observation import Progress
+from fodyn.solvers.scheme import Scheme
+from fodyn.version import code_fingerprint
+
+Result = TypeVar("Result")
+Result_co = TypeVar("Result_co", covariant=True)
+
+_STEPS_PER_CHUNK = 8_000_000  # about a fifth of a second
+_LARGEST_CHUNK = 128
+_MOST_PENDING = 1024
+_WORKER_PATIENCE = 60  # seconds
+
+
+class Job(Protocol[Result_co]):
+    """The work for any points of one sweep. It is pickled for a cluster and for its fingerprint."""
+
+    @property
+    def scheme(self) -> Scheme: ...
+
+    @property
+    def result_type(self) -> type[Result_co]: ...
+
+    def __call__(self, points: Points, progress: Progress) -> Sequence[Result_co]: ...
+
+
+class Checkpoints(Protocol):
+    """The finished chunks of one sweep."""
+
+    def load(self, chunk: int) -> Sequence[Any] | None: ...
+
+    def save(self, chunk: int, results: Sequence[Any]) -> None: ...
+
+    def discard(self) -> None: ...
+
+
+@contextmanager
+def _no_progress(total: int) -> Iterator[Progress]:
+    yield lambda steps: None
+
+
+@dataclass(frozen=True)
+class Engine:
+    """Where sweeps run, who hears of their progress, and where finished chunks are kept."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: Callable[[int], AbstractContextManager[Progress]] = _no_progress
+    checkpoints: Callable[[Job[Any], Points], Checkpoints] | None = None
+
+    def run(self, job: Job[Result], points: Points) -> list[Result]:
+        check_work(job.scheme, len(points))
+        size = _chunk_size(job.scheme.steps, len(points))
+        chunks = [points[start : start + size] for start in range(0, len(points), size)]
+        store = self.checkpoints(job, points) if self.checkpoints else None
+        done = {i: kept for i in range(len(chunks)) if store and (kept := store.load(i))}
+        todo = {i: chunk for i, chunk in enumerate(chunks) if i not in done}
+        with (
+            self.progress(sum(map(len, todo.values())) * job.scheme.steps) as progress,
+            self._workers(job, progress) as submit,
+        ):
+            for index, results in _as_finished(submit, todo):
+                done[index] = results
+                if store:
+                    store.save(index, results)
+                if self.scheduler:
+                    progress(len(results) * job.scheme.steps)
+        if store:
+            store.discard()
+        return [result for index in sorted(done) for result in done[index]]
+
+    @contextmanager
+    def _workers(
+        self, job: Job[Result], progress: Progress
+    ) -> Iterator[Callable[[Points], Future[Sequence[Result]]]]:
+        if self.scheduler:
+            with _cluster(self.scheduler) as cluster:
+                yield lambda chunk: cluster.submit(_run_remotely, job, chunk, code_fingerprint())
+            return
+        stopped = threading.Event()
+
+        def heartbeat(steps: int) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            progress(steps)
+
+        # Threads suffice: kernels run without the interpreter lock.
+        pool = ThreadPoolExecutor(self.jobs or usable_cores())
+        try:
+            yield lambda chunk: pool.submit(job, chunk, heartbeat)
+        finally:
+            stopped.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def check_work(scheme: Scheme, points: int) -> None:
+    if scheme.steps * points > limits.SWEEP_STEPS:
+        reason = f"{points:,} runs of {scheme.steps:,} steps are more than the limit of"
+        raise InputError(f"{reason} {limits.SWEEP_STEPS:.0e} steps in all", ("sweep",))
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_lanes(points: Points) -> Iterator[Points]:
+    return (points[start : start + LANES] for start in range(0, len(points), LANES))
+
+
+def _chunk_size(steps: int, points: int) -> int:
+    """The same for any number of jobs, so that a rerun finds the same chunks."""
+    wanted = min(_STEPS_PER_CHUNK / steps, points / 32, _LARGEST_CHUNK)
+    return LANES * math.ceil(wanted / LANES)
+
+
+def _as_finished(
+    submit: Callable[[Points], Future[Result]], chunks: dict[int, Points]
+) -> Iterator[tuple[int, Result]]:
+    waiting = iter(chunks.items())
+    pending: dict[Future[Result], int] = {}
+    while True:
+        pending |= {submit(c): i for i, c in islice(waiting, _MOST_PENDING - len(pending))}
+        if not pending:
+            return
+        # Without a timeout, Windows would not deliver Ctrl-C.
+        for future in wait_for(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
+            yield pending.pop(future), future.result()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        reason = (
+            "a cluster needs dask. Install fodyn with its extra, as in pip install '.[cluster]'"
+        )
+        raise InputError(reason, place="--scheduler") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        reason = f"no dask scheduler answers at {address} ({error})"
+        raise InputError(reason, place="--scheduler") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
+        except TimeoutError:
+            reason = f"the scheduler has no workers. Start one with: dask worker {address}"
+            raise InputError(reason, place="--scheduler") from None
+        yield client.get_executor(pure=False)
+
+
+def _run_remotely(job: Job[Result], points: Points, fingerprint: str) -> Sequence[Result]:
+    if fingerprint != code_fingerprint():
+        reason = "a worker has another version of fodyn. Install the same one everywhere"
+        raise InputError(reason, place="--scheduler")
+    return job(points, lambda steps: None)

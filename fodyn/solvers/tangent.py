@@ -1,0 +1,141 @@
+"""The variational equation D^q V = J(x) V, solved beside the trajectory."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.jit.values import Array, Value, fma
+from fodyn.model.axis import Points
+from fodyn.model.calculus import differentiate
+from fodyn.model.expression import symbol
+from fodyn.model.model import Model
+from fodyn.solvers.batch import Batch
+from fodyn.solvers.field import State, System
+from fodyn.solvers.method import Context
+from fodyn.solvers.observation import Progress
+from fodyn.solvers.observers import Alarms
+from fodyn.solvers.scheme import Scheme
+
+_DIVERGENCE = 1e250  # exponential growth is a legitimate thing to measure here
+
+
+@dataclass(frozen=True)
+class Tangents:
+    count: int  # of tangent vectors
+    interval: int  # steps between renormalisations
+    restart: bool
+
+
+@dataclass(frozen=True)
+class Growth:
+    logarithms: Floats  # (checkpoints, count): how far each direction has stretched
+    diverged_at: float | None
+    worst_cancellation: float  # the least share of a vector that survived Gram-Schmidt
+
+
+def with_tangents(model: Model, count: int) -> System:
+    """The state, followed by `count` tangent vectors."""
+    variables, right_sides = list(model.variables), model.right_sides
+    for vector in range(count):
+        direction = {name: symbol(f"(tangent {vector} {name})") for name in model.variables}
+        variables += [component.name for component in direction.values()]
+        right_sides += differentiate(model.right_sides, direction)
+    return System(tuple(variables), tuple(model.parameters), tuple(right_sides))
+
+
+@dataclass(frozen=True)
+class _Renormaliser:
+    """Gram-Schmidt on the tangent vectors.
+
+    The equation is linear, so applying the same operations to their whole memory gives
+    exactly the solution from recombined initial vectors.
+    """
+
+    size: int
+    count: int
+    restart: bool
+
+    def watch(self, context: Context, n: Value, before: State, state: State) -> None:
+        field, trace = context.field, context.field.trace
+        interval, due = trace.buffer("interval"), trace.buffer("renormalise_due")
+        growth = trace.buffer("growth", self.count, width=field.lanes)
+        worst = trace.buffer("worst_cancellation", width=field.lanes)
+        total = trace.buffer("dot_product", width=field.lanes)
+        arrays = [field.state.view(1, -1, width=field.lanes)]
+        arrays += [] if self.restart else context.memory.linear
+
+        def dot(a: Value, b: Value) -> Value:
+            total[()] = 0
+            with trace.loop(0, self.size) as i:
+                total[()] = fma(field.state[a + i], field.state[b + i], total[()])
+            return total[()]
+
+        def update(a: Value, new_value: Callable[[Array, Value, Value], Value]) -> None:
+            for array in arrays:
+                with trace.loop(0, self.size) as i, trace.loop(0, array.shape[0]) as row:
+                    array[row, a + i] = new_value(array, row, i)
+
+        with trace.when(due[()].equals(n)):
+            due[()] += interval[()]
+            with trace.loop(0, self.count) as vector:
+                own = (vector + 1) * self.size
+                whole = dot(own, own)
+                with trace.loop(0, vector) as earlier:
+                    other = (earlier + 1) * self.size
+                    minus = -dot(own, other)
+                    update(own, lambda a, row, i: fma(minus, a[row, other + i], a[row, own + i]))
+                length = dot(own, own).intrinsic("sqrt")
+                inverse = length.like(1) / length
+                update(own, lambda a, row, i: a[row, own + i] * inverse)
+                growth[vector] += length.library("log")
+                left = length / whole.intrinsic("sqrt")
+                worst[()] = (left < worst[()]).choose(left, worst[()])
+            if self.restart:
+                context.memory.forget(n)
+
+
+def measure_growth(
+    model: Model,
+    points: Points,
+    scheme: Scheme,
+    tangents: Tangents,
+    checkpoints: list[int],
+    progress: Progress,
+) -> list[Growth]:
+    """Run up to LANES points side by side, of which all or none are of order 1."""
+    assert model.initial is not None
+    size, count = len(model.variables), tangents.count
+    # A fixed frame in general position: a coordinate axis may lie in an invariant plane.
+    frame, _ = np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))
+    alarms = Alarms(size, nonnegative=False)
+    batch = Batch(
+        with_tangents(model, count),
+        Points(points.parameters, np.tile(points.orders, count + 1)),
+        [*model.initial, *frame.T[:count].ravel()],
+        [*model.initial_rate, *[0.0] * (size * count)],
+        scheme,
+        [alarms, _Renormaliser(size, count, tangents.restart)],
+        # Order 1 has no memory, and summing from t = 0 would drown the shrinking directions.
+        memory=bool((points.orders != 1).any()),
+    )
+    alarms.prepare(batch, _DIVERGENCE)
+    batch.buffers["interval"][...] = batch.buffers["renormalise_due"][...] = tangents.interval
+    batch.buffers["worst_cancellation"][...] = 1
+    growths, states = [], []
+    for checkpoint in checkpoints:
+        while batch.steps_done < checkpoint:
+            progress(batch.advance(checkpoint) * len(points))
+        growths.append(batch.lanes_of("growth"))
+        states.append(batch.lanes_of("state"))
+    # Add what the vectors have grown since they were last renormalised.
+    vectors = np.reshape(states, (len(checkpoints), len(points), count + 1, size))[:, :, 1:]
+    with np.errstate(all="ignore"):
+        lengths = np.linalg.qr(vectors.swapaxes(-1, -2), mode="r").diagonal(axis1=-2, axis2=-1)
+        logarithms = growths + np.log(np.abs(lengths))
+    failures, worst = batch.lanes_of("diverged_step"), batch.lanes_of("worst_cancellation")
+    return [
+        Growth(logarithms[:, lane], float(failures[lane] * scheme.step) or None, float(worst[lane]))
+        for lane in range(len(points))
+    ]
