@@ -1,1 +1,49 @@
-"""Fractional-order (Caputo) dynamical systems."""
+"""Fractional-order (Caputo) dynamical systems. docs/python.md describes the public API.
+
+Only the names in `__all__` are public. They load on first use, so that the command line
+starts without the numerical libraries.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fodyn.errors import InputError
+from fodyn.version import __version__
+
+if TYPE_CHECKING:
+    from fodyn.api import (
+        Model,
+        bifurcation,
+        branches,
+        load_model,
+        lyapunov,
+        regime_map,
+        solve,
+        stability,
+        stability_map,
+    )
+
+__all__ = [
+    "InputError",
+    "Model",
+    "__version__",
+    "bifurcation",
+    "branches",
+    "load_model",
+    "lyapunov",
+    "regime_map",
+    "solve",
+    "stability",
+    "stability_map",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'fodyn' has no attribute '{name}'")
+    from fodyn import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

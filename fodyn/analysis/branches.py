@@ -77,7 +77,7 @@ def follow_branches(model: Model, axis: Axis) -> Branches:
 
 def _seeds(model: Model, axis: Axis) -> tuple[list[Floats], list[str]]:
     """Equilibria of any sign, since a branch may be positive only between two seeds."""
-    seeds, warnings = [], {}
+    seeds, warnings = [], []
     for share in _SEEDS[: 1 if axis.is_order(model) else None]:
         value = axis.first + share * (axis.last - axis.first)
         try:
@@ -85,16 +85,13 @@ def _seeds(model: Model, axis: Axis) -> tuple[list[Floats], list[str]]:
         except InputError:  # a parameter that is defined through the swept one has no value here
             continue
         seeds += [np.append(point, value) for point in found.points]
-        if not found.complete:
-            warnings["the branches start from a numerical search, so some may be missing"] = None
-        if found.continua:
-            warnings["some equilibria are not isolated, and those are not followed"] = None
-    return seeds, list(warnings)
+        warnings += found.caveats
+    return seeds, list(dict.fromkeys(warnings))
 
 
 def _signature(tracker: Tracker, point: Floats, onward: Floats) -> _Signature:
     family = tracker.family
-    jacobian = np.nan_to_num(family.slopes(point)[:, :-1], posinf=0, neginf=0)
+    jacobian = family.slopes(point)[:, :-1]
     eigenvalues = np.linalg.eigvals(jacobian).astype(complex)
     return _Signature(
         count_unstable(jacobian, eigenvalues, family.orders(point[-1]), margin=-1e-12),
@@ -108,7 +105,7 @@ def _with_events(tracker: Tracker, curve: Floats) -> tuple[Floats, list[Event]]:
     if len(curve) < 2:
         return curve, []
     model = tracker.family.model
-    onwards = np.gradient(curve, axis=0)
+    onwards: list[Floats] = list(np.asarray(np.gradient(curve, axis=0)))
     marks = [(p, _signature(tracker, p, onward)) for p, onward in zip(curve, onwards, strict=True)]
     points, events = [curve[0]], []
     for (start, before), (stop, after) in pairwise(marks):
@@ -118,7 +115,7 @@ def _with_events(tracker: Tracker, curve: Floats) -> tuple[Floats, list[Event]]:
             point[:-1][crossed] = 0
             points.append(point)
             kind = _kind(tracker, point, old, new)
-            if kind and not (model.nonnegative and (point[:-1] < 0).any()):
+            if kind and model.admits(point[:-1]):
                 state = dict(zip(model.variables, point.tolist(), strict=False))
                 events.append(Event(kind, float(point[-1]), state))
         points.append(stop)
@@ -180,7 +177,7 @@ def _oscillatory(tracker: Tracker, point: Floats) -> bool:
     """Whether a pair crosses the sector's edge, rather than two real eigenvalues crossing zero."""
     family = tracker.family
     here, nearby = (
-        np.linalg.eigvals(np.nan_to_num(family.slopes(p)[:, :-1], posinf=0, neginf=0))
+        np.linalg.eigvals(family.slopes(p)[:, :-1])
         for p in (point, point + tracker.tangent(point, np.ones(len(point))))
     )
     small = 1e-6 * np.abs(nearby[nearby != 0]).min(initial=np.inf)
@@ -189,7 +186,7 @@ def _oscillatory(tracker: Tracker, point: Floats) -> bool:
 
 def _admissible_parts(family: Family, points: Floats) -> list[Branch]:
     """Cut out what a nonnegative model excludes, and judge each piece near its middle."""
-    allowed = (points[:, :-1] >= 0).all(axis=1) | (not family.model.nonnegative)
+    allowed = family.model.admits(points[:, :-1])
     branches = []
     for rows in np.split(np.arange(len(points)), np.flatnonzero(np.diff(allowed)) + 1):
         if len(rows) > 1 and allowed[rows[0]]:

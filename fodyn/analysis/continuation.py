@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fodyn.analysis.roots.newton import Equations, least_squares
+from fodyn.analysis.roots.newton import Equations, finite_part, least_squares
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Axis
 from fodyn.model.calculus import differentiate
-from fodyn.model.evaluation import Evaluator
+from fodyn.model.compilation import row_function
 from fodyn.model.expression import ONE
 from fodyn.model.model import Model
 
 _LARGEST_CHANGE = 0.04  # of a coordinate in one step, relative to its size
 _SMALLEST_STEP = 1e-9
 _MOST_STEPS = 5_000
-_FAR = 1e4  # times the typical size of an equilibrium: the curve is leaving for infinity
+_ASYMPTOTE = 1e-8  # a curve this steep for a whole step does not come back
+_FAR = 1e3  # times the typical size of an equilibrium: the curve is leaving for infinity
 
 
 class Family:
@@ -26,12 +27,13 @@ class Family:
         self.low, self.high = sorted((axis.first, axis.last))
         self.equations = Equations.of(model)
         kept = [] if axis.is_order(model) else [axis.name]
-        self._parameters = Evaluator(model.parameters_in(*kept))
+        self._parameters = row_function(model.parameters_in(*kept), [axis.name])
         slopes = differentiate(model.right_sides_in(*kept), dict.fromkeys(kept, ONE))
-        self._slopes = Evaluator(slopes)
+        self._slopes = row_function(slopes, [*model.variables, axis.name if kept else ""])
+        self._stride = (self.high - self.low) / min(max(axis.count - 1, 100), 1000)
 
     def parameters(self, values: Floats) -> Floats:
-        return self._parameters({self.axis.name: values})
+        return self._parameters(values[:, None])
 
     def orders(self, value: float) -> tuple[float, ...]:
         swept = self.axis.is_order(self.model)
@@ -40,13 +42,13 @@ class Family:
     def slopes(self, point: Floats) -> Floats:
         """[df/dx, df/dvalue]."""
         jacobian = self.equations.jacobians(point[None, :-1], self.parameters(point[-1:]))[0]
-        scope = {self.axis.name: point[-1], **dict(zip(self.model.variables, point, strict=False))}
-        return np.column_stack([jacobian, self._slopes(scope)])
+        return finite_part(np.column_stack([jacobian, self._slopes(point[None])[0]]))
 
     def units(self, point: Floats) -> Floats:
         """What counts as a whole step in each coordinate."""
-        stride = (self.high - self.low) / np.clip(self.axis.count - 1, 100, 1000)
-        return np.append(_LARGEST_CHANGE * np.maximum(np.abs(point[:-1]), self.typical), stride)
+        return np.append(
+            _LARGEST_CHANGE * np.maximum(np.abs(point[:-1]), self.typical), self._stride
+        )
 
     def pinned(self, point: Floats) -> Flags:
         """The coordinates that are zero, and stay so whatever the others and the value are."""
@@ -72,7 +74,7 @@ class Tracker:
     free: Flags  # (variables + 1,)
 
     def _reduced(self, point: Floats) -> Floats:
-        slopes = np.nan_to_num(self.family.slopes(point), posinf=0, neginf=0)
+        slopes = self.family.slopes(point)
         return np.asarray((slopes * self.family.units(point))[np.ix_(self.free[:-1], self.free)])
 
     def tangent(self, point: Floats, onward: Floats) -> Floats:
@@ -133,6 +135,8 @@ class Tracker:
                 path.append(point)
             if leaving or (np.abs(point[:-1]) > _FAR * family.typical.max()).any():
                 break
+            if abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
+                break
             tangent, share = onward, min(1.0, 1.5 * share)
         return path
 
@@ -141,13 +145,14 @@ class Tracker:
         if point[~self.free].any():
             return False
         units = self.family.units(point)
-        nearest = np.linalg.norm((curve - point) / units, axis=1).argmin()
-        direction = self.tangent(curve[nearest], units)
-        along = (point - curve[nearest]) / units @ (direction / units)
-        if abs(along) > 1.5:
-            return False
-        found = self.correct(curve[nearest] + along * direction, direction)
-        return found is not None and bool(np.linalg.norm((found - point) / units) < 2e-3)
+        foot: Floats | None = curve[np.linalg.norm((curve - point) / units, axis=1).argmin()]
+        for _ in range(3):  # slide along the curve toward the point
+            if foot is None or np.linalg.norm((foot - point) / units) > 1.5:
+                return False
+            direction = self.tangent(foot, units)
+            along = (point - foot) / units @ (direction / units)
+            foot = self.correct(foot + along * direction, direction)
+        return foot is not None and bool(np.linalg.norm((foot - point) / units) < 1e-4)
 
 
 def _passes(target: Floats, here: Floats, there: Floats, units: Floats) -> bool:

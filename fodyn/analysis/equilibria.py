@@ -11,6 +11,8 @@ from fodyn.errors import InputError
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 
+INCOMPLETE = "the equilibria come from a numerical search, so the list may be incomplete"
+
 _MOST_LISTED = 100  # of the roots that a numerical search finds; sin(x) has no end of them
 
 
@@ -37,6 +39,12 @@ class Equilibria:
     continua: tuple[Continuum, ...]
     complete: bool  # whether the method finds every isolated one
 
+    @property
+    def caveats(self) -> list[str]:
+        """For an analysis that builds on the isolated equilibria."""
+        found = ["some equilibria are not isolated, and are left out"] if self.continua else []
+        return found if self.complete else [*found, INCOMPLETE]
+
 
 def require_autonomous(model: Model) -> None:
     if not model.autonomous:
@@ -51,14 +59,14 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
     search = _Search(model, nonnegative=model.nonnegative and not any_sign)
     candidates = rational_candidates(model)
     roots = search.roots_from(candidates.points)
-    if candidates.curves_possible or not candidates.complete:
+    if uncertain := candidates.curves_possible or not candidates.complete:
         scattered = search.distinct(search.roots_from(search.scattered_starts()))
         roots = np.vstack([roots, *sorted(scattered, key=np.linalg.norm)[:_MOST_LISTED]])
 
     isolated: list[Floats] = []
     continua: dict[str, Continuum] = {}
     for root in search.distinct(roots):
-        if continuum := search.continuum_through(root):
+        if uncertain and (continuum := search.continuum_through(root)):
             continua.setdefault(_rounded(continuum.fixed), continuum)
         else:
             isolated.append(root)

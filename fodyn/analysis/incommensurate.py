@@ -56,7 +56,7 @@ def principal_roots(jacobian: Floats, orders: Floats) -> Complexes:
     ):
         if all(abs(root - known) > 1e-7 for known in roots):
             roots += [root, root.conjugate()] if root.imag else [root]
-    return np.exp(np.array(roots, complex))
+    return np.asarray(np.exp(np.array(roots, complex)))
 
 
 def _radii(jacobian: Floats, orders: Floats) -> tuple[float, float]:

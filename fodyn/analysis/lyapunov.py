@@ -116,13 +116,13 @@ class SpectrumJob:
         parts = np.array_split(np.arange(len(times)), _SEGMENTS)
         by_segment = [_running_slopes(times[part], logs[part])[-1] for part in parts]
         uncertainties = np.std(by_segment, axis=0, ddof=1) / math.sqrt(_SEGMENTS)
-        history = np.column_stack([times[1:], running[:, order]]) if self.keep_history else []
+        history = np.column_stack([times[1:], running[:, order]])
         return Spectrum(
             tuple(running[-1, order].tolist()),
             tuple(uncertainties[order].tolist()),
             duration,
             lost_precision=growth.worst_cancellation < 1e-12,
-            history=tuple(tuple(map(float, row)) for row in history),
+            history=tuple(map(tuple, history.tolist())) if self.keep_history else (),
         )
 
 

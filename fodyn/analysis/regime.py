@@ -24,7 +24,7 @@ LONGEST_PERIOD = 16
 # As shares of the variable's range:
 _REPEAT = 1e-3  # maxima this close, apart from a steady drift, are the same maximum
 _DRIFT = 0.05  # a cycle's size may change by this much over the watched time
-_STEADY = 2e-3  # a smaller change is ignored, whatever its shape
+_STEADY = 0.01  # a smaller change is ignored, whatever its shape
 
 _FEWEST_IRREGULAR = 16  # maxima
 _AT_REST = 1e-8  # relative distance from the equilibrium

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fodyn.analysis import routh
-from fodyn.analysis.equilibria import Continuum, find_equilibria
+from fodyn.analysis.equilibria import INCOMPLETE, Continuum, find_equilibria
 from fodyn.analysis.incommensurate import principal_roots
 from fodyn.analysis.matignon import Verdict, critical_orders, judge, spectra
 from fodyn.analysis.roots.newton import Equations
@@ -62,9 +62,7 @@ class Stability:
     def warnings(self) -> list[str]:
         found = [f"the equilibria are not isolated: {continuum}" for continuum in self.continua]
         if not self.complete:
-            found.append(
-                "the equilibria come from a numerical search, so the list may be incomplete"
-            )
+            found.append(INCOMPLETE)
         if not all(len(equilibrium.eigenvalues) for equilibrium in self.equilibria):
             found.append("where the right-hand side has no derivative, the verdict is undecided")
         return found

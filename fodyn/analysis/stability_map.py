@@ -46,7 +46,7 @@ def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) 
     moving = [axis for axis in axes if not axis.is_order(model)]
     parameters = Points.of(model, moving).parameters
     places, states, warnings = _equilibria_on_grid(model, moving, parameters)
-    counted = (states >= 0).all(axis=1) | (not model.nonnegative)
+    counted = model.admits(states)
     if at is not None:
         counted &= is_named(
             model, at, states, dict(zip(model.parameters, parameters[places].T, strict=True))
@@ -89,7 +89,7 @@ def _equilibria_on_grid(
     """Solve a few cells in full, then let each root seed Newton's method in its neighbours."""
     shape = tuple(axis.count for axis in axes)
     shares = (np.arange(_SEEDS_PER_AXIS[len(axes)]) + 0.03) / (_SEEDS_PER_AXIS[len(axes)] - 0.94)
-    seeds, starts, warnings = [], [np.empty((0, len(model.variables)))], {}
+    seeds, starts, warnings = [], [np.empty((0, len(model.variables)))], []
     for cell in dict.fromkeys(product(*((shares * (n - 1)).round().astype(int) for n in shape))):
         place = int(np.ravel_multi_index(cell, shape))
         if np.isfinite(parameters[place]).all():
@@ -97,10 +97,7 @@ def _equilibria_on_grid(
             found = find_equilibria(model.replace(parameters=values), any_sign=True)
             seeds += [place] * len(found.points)
             starts.append(found.points)
-            if not found.complete:
-                warnings["the equilibria come from a numerical search; some may be missing"] = None
-            if found.continua:
-                warnings["some equilibria are not isolated, and those are left out"] = None
+            warnings += found.caveats
 
     equations, known = Equations.of(model), _RootsByPlace(len(parameters), len(model.variables))
     places, guesses = np.array(seeds, dtype=np.intp), np.concatenate(starts)
@@ -109,7 +106,7 @@ def _equilibria_on_grid(
         places, roots = known.add(places[converged], roots[converged])
         places, sources = _neighbours(places, shape)
         guesses = roots[sources]
-    return *known.listed(), list(warnings)
+    return *known.listed(), list(dict.fromkeys(warnings))
 
 
 def _neighbours(places: Integers, shape: tuple[int, ...]) -> tuple[Integers, Integers]:

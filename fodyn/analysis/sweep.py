@@ -50,7 +50,7 @@ class Checkpoints(Protocol):
 
     def save(self, chunk: int, results: Sequence[Any]) -> None: ...
 
-    def discard(self) -> None: ...
+    def finish(self) -> None: ...
 
 
 @contextmanager
@@ -85,7 +85,7 @@ class Engine:
                 if self.scheduler:
                     progress(len(results) * job.scheme.steps)
         if store:
-            store.discard()
+            store.finish()
         return [result for index in sorted(done) for result in done[index]]
 
     @contextmanager

@@ -17,7 +17,7 @@ from typing import Any
 import llvmlite
 from llvmlite import binding as llvm
 
-from fodyn.files import cache_folder, replacing
+from fodyn.files import cache_folder, write_files
 from fodyn.version import __version__
 
 ENTRY = "kernel"
@@ -41,8 +41,8 @@ def load(source: str) -> MachineCode:
         code = _cached(path)
         if code is None:
             code = _compiled(source)
-            with contextlib.suppress(OSError), replacing(path) as stream:
-                stream.write(hashlib.sha256(code).digest() + code)
+            with contextlib.suppress(OSError):
+                write_files({path: hashlib.sha256(code).digest() + code})
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()

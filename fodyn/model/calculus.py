@@ -27,21 +27,33 @@ def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
 def rounding_scale(roots: Sequence[Expr]) -> list[Expr]:
     """First-order bounds on the roots' rounding errors, in units of the machine epsilon.
 
-    A sum that cancels to below its bound is zero, as far as floating point can tell.
+    A sum that cancels to below its bound is zero, as far as floating point can tell. At a
+    pole the bound is not finite.
     """
 
     def visit(node: Expr, errors: list[Expr]) -> Expr:
-        bound = apply("abs", node)
         if node.op in (*COMPARISONS, "sign"):
             return ZERO
+        bound = apply("abs", node)
         for position, error in enumerate(errors[: 1 if node.op == "^" else None]):
             unit = [ONE if other == position else ZERO for other in range(len(errors))]
-            slope = _rate(node, unit)
-            # An infinite slope, as of sqrt at 0, meets an error of 0 there.
-            bound += apply("min", apply("abs", slope), number(1e150)) * error
+            slope = ONE if node.op in ("+", "-", "neg") else apply("abs", _rate(node, unit))
+            if node.op in ("sqrt", "^"):  # at 0 an infinite slope meets an error of 0
+                slope = apply("min", slope, number(1e150))
+            bound += slope * error
+        if node.op == "/":
+            bound /= _is_nonzero(node.args[1], errors[1])
+        elif node.op == "^":
+            bound /= apply(
+                "max", apply(">=", node.args[1], ZERO), _is_nonzero(node.args[0], errors[0])
+            )
         return bound
 
     return fold(roots, visit)
+
+
+def _is_nonzero(value: Expr, error: Expr) -> Expr:
+    return apply(">", apply("abs", value), error * 1e-10)
 
 
 def _rate(node: Expr, rates: Sequence[Expr]) -> Expr:

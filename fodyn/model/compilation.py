@@ -4,11 +4,19 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
 from fodyn import limits
+from fodyn.arrays import Floats
 from fodyn.errors import InputError
+from fodyn.jit.program import Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
+from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import COMPARISONS, Expr, fold, walk
+
+_WORTH_COMPILING = 1_500  # operations
+_ROWS = 64
 
 
 def _compared(relation: str, a: Value, b: Value) -> Value:
@@ -57,6 +65,34 @@ def emit(
         return _INSTRUCTIONS[node.op](*args)
 
     return fold(roots, visit)
+
+
+def row_function(roots: Sequence[Expr], names: Sequence[str]) -> Callable[[Floats], Floats]:
+    """From rows of values for `names` to rows of values of `roots`, for use in iterations.
+
+    Compiling saves NumPy's overhead on each operation, but only pays for small systems.
+    """
+    if len(walk(roots)) > _WORTH_COMPILING:
+        evaluator = Evaluator(roots)
+        return lambda rows: evaluator(dict(zip(names, rows.T, strict=True)))
+    trace = Trace()
+    inputs, outputs = trace.buffer("in", _ROWS, len(names)), trace.buffer("out", _ROWS, len(roots))
+    with trace.loop(trace.first, trace.last) as row:
+        scope = {name: inputs[row, column] for column, name in enumerate(names)}
+        for column, value in enumerate(emit(trace, roots, scope, 1)):
+            outputs[row, column] = value
+    program = trace.compile()
+
+    def call(rows: Floats) -> Floats:
+        buffers, result = Workspace(program), np.empty((len(rows), len(roots)))
+        for start in range(0, len(rows), _ROWS):
+            block = rows[start : start + _ROWS]
+            buffers["in"][: len(block), :, 0] = block
+            buffers.run(0, len(block))
+            result[start : start + _ROWS] = buffers["out"][: len(block), :, 0]
+        return result
+
+    return call
 
 
 def require_compilable(roots: Sequence[Expr]) -> None:

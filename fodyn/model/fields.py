@@ -87,7 +87,7 @@ def per_variable(
     if len(values) != len(variables):
         wanted = f"{len(variables)} value{'s' * (len(variables) > 1)}"
         reason = f"expected {wanted}, for {excerpt(', '.join(variables))}, but found {len(values)}"
-        if len(values) > len(variables) and not any("." in str(value) for value in values):
+        if len(values) > 1 and all(str(value).lstrip("-").isdigit() for value in values):
             reason += ". If a number has a decimal comma, write a decimal point"
         raise InputError(reason)
     return values

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 from fodyn.errors import InputError, unknown, within
 from fodyn.model.calculus import jacobian
 from fodyn.model.evaluation import Evaluator, evaluate
@@ -147,6 +147,10 @@ class Model:
         """The right-hand sides, with no parameters in them but the `kept`."""
         written = dict(zip(self.definitions, self.parameters_in(*kept), strict=True))
         return substitute(self.right_sides, written)
+
+    def admits(self, states: Floats) -> Flags:
+        """Which states, along the leading axes, have a meaning in this model."""
+        return np.asarray((states >= 0).all(axis=-1) | (not self.nonnegative))
 
     def scope(self, state: ArrayLike, time: ArrayLike = 0.0) -> dict[str, ArrayLike]:
         """The value of each symbol at a state, or at many along the leading axes."""

@@ -31,12 +31,11 @@ class Document:
     data: Any
     lines: dict[Key, int] = field(default_factory=dict)
 
-    def place(self, key: Key) -> str:
-        """The file and line of `key`, or of the nearest thing that contains it."""
-        for length in range(len(key), -1, -1):
-            if key[:length] in self.lines:
-                return f"{self.name}, line {self.lines[key[:length]]}"
-        return self.name
+    def locate(self, error: InputError) -> None:
+        """Place an error at the line of its key, or of the nearest thing that contains that."""
+        prefixes = (error.key[:length] for length in range(len(error.key), -1, -1))
+        line = next((self.lines[key] for key in prefixes if key in self.lines), None)
+        error.place = f"{self.name}, line {line}" if line else self.name
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -44,7 +43,8 @@ class Document:
         try:
             yield
         except InputError as error:
-            error.place = error.place or self.place(error.key)
+            if not error.place:
+                self.locate(error)
             raise
 
 

@@ -13,7 +13,7 @@ from fodyn.jit.program import Program, Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
 from fodyn.model.axis import Points
-from fodyn.solvers.coefficients import coefficients
+from fodyn.solvers.coefficients import side_by_side
 from fodyn.solvers.field import Field, State, System
 from fodyn.solvers.memory import LANES, FullMemory, NoMemory
 from fodyn.solvers.method import Context, Series
@@ -103,11 +103,11 @@ class Batch:
         """Give each channel the tables of its order; spare channels repeat the last."""
         packs, width = self.buffers["newest_weight"].shape
         channels = np.minimum(range(packs * width), orders.size - 1).reshape(packs, width)
-        distinct, which = np.unique(orders.T.ravel()[channels], return_inverse=True)
-        tables = [coefficients(q, scheme.step, METHODS[scheme.method].rules) for q in distinct]
-        for name in filter(self.buffers.__contains__, tables[0]):
-            by_channel = np.array([table[name] for table in tables])[which.reshape(packs, width)]
-            self.buffers[name][...] = np.moveaxis(by_channel, 1, -1)
+        rules = METHODS[scheme.method].rules
+        for pack, own_orders in enumerate(orders.T.ravel()[channels].tolist()):
+            for name, table in side_by_side(tuple(own_orders), scheme.step, rules).items():
+                if name in self.buffers:
+                    self.buffers[name][pack] = table
         if "initial_rate" in self.buffers:
             rates = np.where(orders > 1, initial_rate, 0.0)
             self.buffers["initial_rate"][...] = rates.T.ravel()[channels]

@@ -124,12 +124,12 @@ class FullMemory(Memory):
         with self.trace.when(age.equals(0), rare=True):
             for p, (x, f) in enumerate(zip(self._packed(state), self._packed(newest), strict=True)):
                 self.origin[p], self.first_input[p] = x, f
-        with self.trace.when((age % _STRIDE).equals(0)), self.trace.loop(0, self.packs) as p:
+        with self.trace.when((age % _STRIDE).equals(0)), self.trace.loop(0, self.packs) as pack:
             with self.trace.when((age % BLOCK).equals(0), rare=True):
-                self._hand_over(p)
-            self._advance_modes(age, p)
-        for p, pack in enumerate(self._packed(newest)):
-            self.recent[age % _RING, p] = pack
+                self._hand_over(pack)
+            self._advance_modes(age, pack)
+        for p, f in enumerate(self._packed(newest)):
+            self.recent[age % _RING, p] = f
         # The newest input comes last, so that nothing else waits for the right-hand side.
         return [
             list(map(fma, self._near_weights(r, 0), newest, self._earlier_sum(age, r)))

@@ -45,7 +45,7 @@ def _rectangle_weights(q: float, count: int) -> Floats:
 def _trapezoid_weights(q: float, count: int) -> Floats:
     """Lag j weighs the hat that rises over (j, j + 1) and falls over (j + 1, j + 2)."""
     rising = np.append(q / math.gamma(q + 2), _over_steps(q, np.arange(1.0, count), _NODES))
-    return rising - start_correction(q, np.arange(0.0, count))
+    return np.asarray(rising - start_correction(q, np.arange(0.0, count)))
 
 
 def newest_weight(q: float) -> float:

@@ -132,7 +132,7 @@ def measure_growth(
     # Add what the vectors have grown since they were last renormalised.
     vectors = np.reshape(states, (len(checkpoints), len(points), count + 1, size))[:, :, 1:]
     with np.errstate(all="ignore"):
-        lengths = np.linalg.qr(vectors.swapaxes(-1, -2), mode="r").diagonal(axis1=-2, axis2=-1)
+        lengths = np.linalg.diagonal(np.linalg.qr(vectors.mT).R)
         logarithms = growths + np.log(np.abs(lengths))
     failures, worst = batch.lanes_of("diverged_step"), batch.lanes_of("worst_cancellation")
     return [

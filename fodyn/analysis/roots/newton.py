@@ -1,5 +1,6 @@
 """Newton's method for f(x) = 0, on many starts at once, with a test that needs no tolerance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian, rounding_scale
+from fodyn.model.compilation import row_function
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import TIME, Expr, apply, fold, number
 from fodyn.model.model import Model
@@ -23,42 +25,41 @@ class Equations:
     """f with its Jacobian, where each row of `points` may have its own row of `parameters`."""
 
     system: System
-    _values: Evaluator
-    _slopes: Evaluator
+    _values: Callable[[Floats], Floats]
+    _slopes: Callable[[Floats], Floats]
     _slope_errors: Evaluator
 
     @staticmethod
     def of(model: Model) -> "Equations":
         return _equations(System.of(model))
 
-    def _scope(self, points: Floats, parameters: Floats, time: float) -> dict[str, Floats | float]:
-        names = (*self.system.variables, *self.system.parameters, TIME.name)
-        return dict(zip(names, (*points.T, *parameters.T, time), strict=True))
-
     def residuals(
         self, points: Floats, parameters: Floats, time: float = 0
     ) -> tuple[Floats, Flags]:
         """f, and whether it is zero to within its own rounding error."""
-        values, errors = np.split(self._values(self._scope(points, parameters, time)), 2, axis=-1)
-        return values, ((np.abs(values) <= _ROUNDING * errors) & np.isfinite(errors)).all(axis=-1)
+        both = self._values(_inputs(points, parameters, time))
+        values, errors = both[:, : points.shape[1]], both[:, points.shape[1] :]
+        vanishing = (np.abs(values) <= _ROUNDING * errors) & np.isfinite(errors)
+        return values, np.asarray(vanishing.all(axis=-1))
 
     def are_roots(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
         return self.residuals(points, parameters, time)[1]
 
     def jacobians(self, points: Floats, parameters: Floats, time: float = 0) -> Floats:
-        entries = self._slopes(self._scope(points, parameters, time))
+        entries = self._slopes(_inputs(points, parameters, time))
         return entries.reshape(len(points), points.shape[1], points.shape[1])
 
     def _jacobian_scales(self, points: Floats, parameters: Floats, time: float = 0) -> Floats:
         """The size of the terms in each entry of the Jacobian, before they cancel."""
-        entries = self._slope_errors(self._scope(points, parameters, time))
-        entries = np.nan_to_num(entries, posinf=0)
+        columns = _inputs(points, parameters, time).T
+        entries = self._slope_errors(dict(zip(_input_names(self.system), columns, strict=True)))
+        entries = finite_part(entries)
         return entries.reshape(len(points), points.shape[1], points.shape[1])
 
     def alternative_jacobians(self, roots: Floats, parameters: Floats, time: float = 0) -> Floats:
         """Two more Jacobians for each root, off by as much as rounding allows: (2, roots, n, n)."""
         size, random = roots.shape[1], np.random.default_rng(0)
-        errors = self._values(self._scope(roots, parameters, time))[:, size:]
+        errors = self._values(_inputs(roots, parameters, time))[:, size:]
         jacobians = self.jacobians(roots, parameters, time)
         scales = self._jacobian_scales(roots, parameters, time)
         alternatives = []
@@ -125,7 +126,7 @@ class Equations:
     def null_directions(self, point: Floats, parameters: Floats) -> Floats:
         """Rows that span the directions in which the Jacobian is singular; often none."""
         scales = self._jacobian_scales(point[None], parameters[None])[0]
-        slopes = np.nan_to_num(self.jacobians(point[None], parameters[None])[0], posinf=0, neginf=0)
+        slopes = finite_part(self.jacobians(point[None], parameters[None])[0])
         rows, columns = _balance(scales)
         _, strengths, directions = np.linalg.svd(slopes / rows / columns)
         return np.asarray(directions[strengths < _SINGULAR] / columns)
@@ -133,7 +134,7 @@ class Equations:
 
 def least_squares(matrices: Floats, right_sides: Floats) -> Floats:
     """Solve each A x = b, whatever the units of its rows and columns."""
-    matrices = np.nan_to_num(matrices, posinf=0, neginf=0)
+    matrices = finite_part(matrices)
     rows, columns = _balance(np.abs(matrices))
     with np.errstate(all="ignore"):
         inverses = np.linalg.pinv(matrices / rows / columns, rcond=1e-13)
@@ -142,7 +143,7 @@ def least_squares(matrices: Floats, right_sides: Floats) -> Floats:
 
 def _damped_steps(slopes: Floats, values: Floats, points: Floats) -> Floats:
     """Levenberg-Marquardt with the residual as damping, which does not slide along a curve."""
-    slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
+    slopes = finite_part(slopes)
     rows, _ = _balance(np.abs(slopes))
     residuals = values[..., None] / rows
     damping = np.abs(residuals).max(axis=1) / (np.abs(points).max(axis=1, keepdims=True) + 1e-300)
@@ -158,14 +159,29 @@ def _balance(sizes: Floats) -> tuple[Floats, Floats]:
     return rows, np.where(columns > 1e-100, columns, 1)
 
 
+def _input_names(system: System) -> list[str]:
+    return [*system.variables, *system.parameters, TIME.name]
+
+
+def _inputs(points: Floats, parameters: Floats, time: float) -> Floats:
+    rows = np.full((len(points), points.shape[1] + parameters.shape[1] + 1), float(time))
+    rows[:, : points.shape[1]], rows[:, points.shape[1] : -1] = points, parameters
+    return rows
+
+
+def finite_part(values: Floats) -> Floats:
+    """Zero in place of a slope that does not exist, so that an iteration can go on."""
+    return np.where(np.isfinite(values), values, 0)
+
+
 @lru_cache(maxsize=32)
 def _equations(system: System) -> Equations:
     values = fold(system.right_sides, _without_underflow)
     slopes = [entry for row in jacobian(system.right_sides, system.variables) for entry in row]
     return Equations(
         system,
-        Evaluator([*values, *rounding_scale(values)]),
-        Evaluator(slopes),
+        row_function([*values, *rounding_scale(values)], _input_names(system)),
+        row_function(slopes, _input_names(system)),
         Evaluator(rounding_scale(slopes)),
     )
 

@@ -9,8 +9,10 @@ followed in projective space, where those that go to infinity stay bounded.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fodyn.arrays import Complexes, Flags, Floats, Integers
 
@@ -25,7 +27,7 @@ _ATTEMPTS = 3
 @dataclass(frozen=True)
 class Polynomial:
     exponents: Integers  # (terms, variables)
-    coefficients: Floats | Complexes  # (terms,)
+    coefficients: NDArray[Any]  # (terms,)
 
     @property
     def degree(self) -> int:
@@ -79,7 +81,7 @@ def _solve_linear(polynomials: Sequence[Polynomial], units: Floats) -> Roots:
     matrix = np.array([p.coefficients @ p.exponents for p in polynomials])
     constants = np.array([p.coefficients @ (p.exponents.sum(axis=1) == 0) for p in polynomials])
     point, _, rank, _ = np.linalg.lstsq(matrix, -constants, rcond=1e-13)
-    return Roots(_without_dust(point[None]) * units, complete=True, singular=rank < len(units))
+    return Roots(_without_dust(point.real[None]) * units, True, singular=int(rank) < len(units))
 
 
 def _rescaled(polynomials: Sequence[Polynomial]) -> tuple[Floats, list[Polynomial]]:

@@ -6,9 +6,10 @@ on their boundary, and leaves small polynomial systems.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -41,11 +42,16 @@ class Candidates:
 
 
 def rational_candidates(model: Model) -> Candidates:
-    size = len(model.variables)
+    return _candidates(model.variables, tuple(model.right_sides_in()))
+
+
+@lru_cache(maxsize=64)
+def _candidates(variables: tuple[str, ...], right_sides: tuple[Expr, ...]) -> Candidates:
+    size = len(variables)
     try:
         if size > _MOST_VARIABLES:
             raise _UnsuitableError
-        faces = list(_faces(_numerators(model), frozenset(), frozenset()))
+        faces = list(_faces(_numerators(variables, right_sides), frozenset(), frozenset()))
         if sum(_work(polynomials) for polynomials, _ in faces) > _MOST_WORK:
             raise _UnsuitableError
     except _UnsuitableError:
@@ -64,9 +70,9 @@ def rational_candidates(model: Model) -> Candidates:
     return Candidates(np.concatenate(points), complete, curves_possible)
 
 
-def _numerators(model: Model) -> list[Any]:
-    fractions, *generators = field([f"x{i}" for i in range(len(model.variables))], QQ)
-    variables = dict(zip(model.variables, generators, strict=True))
+def _numerators(names: Sequence[str], right_sides: Sequence[Expr]) -> list[Any]:
+    fractions, *generators = field([f"x{i}" for i in range(len(names))], QQ)
+    variables = dict(zip(names, generators, strict=True))
 
     def visit(node: Expr, args: list[Any]) -> Any:
         if not args:
@@ -83,14 +89,20 @@ def _numerators(model: Model) -> list[Any]:
         if None not in constants:
             with np.errstate(all="ignore"):
                 return fractions(_exact(float(OPERATIONS[node.op](*constants))))
-        if node.op == "^" and constants[1] is not None and constants[1].is_integer():
+        if (
+            node.op == "^"
+            and constants[1] is not None
+            and constants[1] in range(-_MOST_DEGREE, _MOST_DEGREE + 1)
+        ):
+            if constants[1] < 0 and not args[0]:
+                raise _UnsuitableError
             power = fractions(1)
             for _ in range(abs(int(constants[1]))):
                 power = _bounded(power * args[0])
             return power if constants[1] > 0 else 1 / power
         raise _UnsuitableError
 
-    return [fraction.numer for fraction in fold(model.right_sides_in(), visit)]
+    return [fraction.numer for fraction in fold(right_sides, visit)]
 
 
 def _exact(value: float) -> Any:

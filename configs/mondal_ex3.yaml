@@ -1,0 +1,86 @@
+format: 1
+title: Example 3, stability below order 2/3 and cycles above it
+based_on: mondal_ex1
+
+tasks:
+  # First case: a0 = 0.27. At these orders Z takes a long time to build up.
+  a027: {run: stability, parameters: {a0: 0.27}, order: 0.65}
+  a027_m065: &slow
+    {run: simulate, parameters: {a0: 0.27}, order: 0.65, every: 40, assumed: {end: 40000, transient: 20000}}
+  a027_m060: {<<: *slow, order: 0.60}
+  a027_both: {<<: *slow, vary: {order: [0.65, 0.60]}}
+
+  # Second case: a0 = 0.35.
+  a035: {run: stability, parameters: {a0: 0.35}, order: 0.75}
+  a035_m100: &cycles {run: simulate, parameters: {a0: 0.35}, order: 1}
+  a035_m085: {<<: *cycles, order: 0.85}
+  a035_m075: {<<: *cycles, order: 0.75}
+
+figures:
+  fig4:
+    caption: Figure 4. Time series and phase portraits for a0 = 0.27.
+    panels:
+      - {task: a027_m065, plot: series, times: [0, 20000], title: m = 0.65}
+      - {task: a027_m065, plot: phase, title: m = 0.65}
+      - {task: a027_m060, plot: series, times: [0, 20000], title: m = 0.60}
+      - {task: a027_m060, plot: phase, title: m = 0.60}
+  fig5:
+    caption: Figure 5. Time series and phase portraits for a0 = 0.35.
+    panels:
+      - {task: a035_m100, plot: series, times: [0, 3000], title: m = 1}
+      - {task: a035_m100, plot: phase, title: m = 1}
+      - {task: a035_m085, plot: series, times: [0, 3000], title: m = 0.85}
+      - {task: a035_m085, plot: phase, title: m = 0.85}
+      - {task: a035_m075, plot: series, title: m = 0.75}
+      - {task: a035_m075, plot: phase, title: m = 0.75}
+
+# E* is printed in the units of system (9), and the other numbers in those of (10).
+claims:
+  margin-prey: {<<: &first {where: Example 3, task: a027, at: E*}, printed: -1.4644, value: y - a/s}
+  margin-predator: {<<: *first, printed: -0.7582, value: b - c*x/(a + x^2)}
+  margin-top: {<<: *first, printed: 0.06, value: v3 - c3*d3}
+  equilibrium: {<<: *first, printed: [2.5772, 1.2766, 5.7002], value: [X, Y, Z]}
+  discriminant: {<<: *first, printed: -0.0084, value: DF}
+  coefficients: {<<: *first, printed: [0.4033, 0.0689, 0.0221], value: [A1, A2, A3]}
+  case-ii: {where: Example 3, printed: Theorem 4 (ii) applies, task: a027, theorem: Theorem 4, case: (ii)}
+  stable: {<<: *first, printed: E* is stable for all m < 2/3, holds: critical_order >= 2/3}
+  converges: {where: Fig. 4, printed: converges to E*, task: a027_both, at: E*, behaviour: converges}
+  slower:
+    where: Fig. 4
+    printed: the approach is slower for smaller m
+    task: a027_both
+    at: E*
+    increases: distance
+
+  period-2:
+    where: Example 3, Fig. 5(a, b)
+    printed: a 2-periodic limit cycle at m = 1
+    task: a035_m100
+    behaviour: period-2
+    verdict: differs
+    note: >-
+      The maxima alternate between two bands and never repeat, and the largest Lyapunov exponent
+      is positive. Over a short time, this banded chaos looks like a 2-periodic cycle.
+  period-1:
+    where: Example 3, Fig. 5(c, d)
+    printed: a 1-periodic limit cycle at m = 0.85
+    task: a035_m085
+    behaviour: period-1
+  converges-075:
+    where: Example 3, Fig. 5(e, f)
+    printed: converges to E* at m = 0.75
+    task: a035_m075
+    at: E*
+    behaviour: converges
+  stable-035:
+    <<: &second {where: Example 3, task: a035, at: E*}
+    where: Fig. 5
+    printed: converges for any m < 2/3
+    holds: critical_order >= 2/3
+  four-components:
+    <<: *second
+    printed: [4.0150, 1.2766, 0.7816, 5.6362]
+    value: [X, Y, Z]
+    verdict: differs
+    note: E* has three components. The extra 0.7816 is Y* in the units of system (10).
+  each-component: {<<: *second, printed: [4.0150, 1.2766, 0.7816, 5.6362], value: [X, Y, y, Z]}

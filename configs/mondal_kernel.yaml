@@ -1,0 +1,43 @@
+format: 1
+title: The memory kernel
+based_on: mondal_ex1
+
+quantities:
+  w: t^(-order)/gamma(1 - order)    # equation (3)
+  w_at_1: 1/gamma(1 - order)
+  w_at_10: 10^(-order)/gamma(1 - order)
+
+tasks:
+  fractional:
+    run: tabulate
+    show: w
+    assumed: {sweep: t=0.05:5:400, vary: {order: [0.9, 0.7, 0.5, 0.3, 0.1]}}
+  with_integer:
+    run: tabulate
+    show: w
+    assumed: {sweep: t=0.05:5:400, vary: {order: [1, 0.9, 0.7, 0.5, 0.3, 0.1]}}
+  integer: {run: tabulate, show: w, order: 1, assumed: {sweep: t=0.05:5:400}}
+
+figures:
+  fig1:
+    caption: Figure 1. The memory kernel w(t) of equation (3). At m = 1 it is zero for t > 0.
+    panels: [{task: with_integer}]
+
+claims:
+  no-memory:
+    where: Section 1
+    printed: no memory at m = 1
+    task: integer
+    always: w == 0
+  more-memory:
+    where: Section 1
+    printed: memory increases as m decreases
+    task: fractional
+    increases: w_at_10
+  decay-rate:
+    where: Section 1, after Fig. 1
+    printed: the kernel's rate of decay increases as m decreases
+    task: fractional
+    increases: w_at_1/w_at_10
+    verdict: differs
+    note: The kernel falls like t^(-m), so more slowly as m decreases. That is why memory grows.

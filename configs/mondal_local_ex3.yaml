@@ -1,0 +1,41 @@
+format: 1
+title: Example 3, cycles that memory removes
+based_on: mondal_local_ex1
+
+settings:
+  parameters: {a0: 0.35}
+
+tasks:
+  rest: {run: stability, order: 0.75}
+  m100: {run: simulate, order: 1}
+  m085: {run: simulate, order: 0.85}
+  m075: {run: simulate, order: 0.75}
+
+figures:
+  fig3:
+    caption: Figure 3. Time series and phase portraits for a0 = 0.35.
+    panels:
+      - {task: m100, plot: series, times: [0, 3000], title: m = 1}
+      - {task: m100, plot: phase, title: m = 1}
+      - {task: m085, plot: series, times: [0, 3000], title: m = 0.85}
+      - {task: m085, plot: phase, title: m = 0.85}
+      - {task: m075, plot: series, title: m = 0.75}
+      - {task: m075, plot: phase, title: m = 0.75}
+
+claims:
+  period-2:
+    where: Example 3, Fig. 3(a, b)
+    printed: a 2-periodic limit cycle at m = 1
+    task: m100
+    behaviour: period-2
+    verdict: differs
+    note: The orbit is chaos in two bands, which looks 2-periodic over a short time.
+  period-1: {where: "Example 3, Fig. 3(c, d)", printed: a 1-periodic limit cycle at m = 0.85, task: m085, behaviour: period-1}
+  converges: {where: "Example 3, Fig. 3(e, f)", printed: converges to E* at m = 0.75, task: m075, at: E*, behaviour: converges}
+  stable: {where: Fig. 3, printed: converges for any m < 2/3, task: rest, at: E*, holds: critical_order >= 2/3}
+  four-components:
+    <<: &point {where: Example 3, printed: [4.0150, 1.2766, 0.7816, 5.6362], task: rest, at: E*}
+    value: [X, Y, Z]
+    verdict: differs
+    note: E* has three components. The extra 0.7816 is Y* in the units of system (5).
+  each-component: {<<: *point, value: [X, Y, y, Z]}

@@ -1,0 +1,3 @@
+from fodyn.cli.app import main
+
+main()

@@ -1,0 +1,43 @@
+"""How do a model's quantities depend on time or on a parameter?"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fodyn.analysis.theorems import theory_scope
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, unknown
+from fodyn.model.axis import Axis
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import TIME, Expr
+from fodyn.model.model import ORDER, Model
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    model: Model
+    axis: Axis
+    names: tuple[str, ...]
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.axis.name not in (choices := ["t", ORDER, *self.model.parameters]):
+            raise InputError(unknown("parameter", self.axis.name, choices), ("sweep",))
+        for name in self.names:
+            if name not in self.model.theory.quantities:
+                raise InputError(unknown("quantity", name, self.model.theory.quantities), ("show",))
+
+    @property
+    def values(self) -> Floats:
+        """(values of the axis, names)."""
+        return self.evaluate([self.model.theory.quantities[n].expression for n in self.names])
+
+    def evaluate(self, expressions: list[Expr]) -> Floats:
+        model, name, values = self.model, self.axis.name, self.axis.values
+        scope = theory_scope(model, model.initial)
+        if name in model.parameters:
+            columns = Evaluator(model.parameters_in(name))({name: values}).T
+            scope |= dict(zip(model.parameters, columns, strict=True))
+        else:
+            scope[TIME.name if name == "t" else ORDER] = values
+        return np.asarray(Evaluator(expressions)(scope))

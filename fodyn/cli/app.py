@@ -1,0 +1,162 @@
+"""The command line. Heavy libraries load inside the commands, so that help is instant."""
+
+import io
+import os
+import sys
+from typing import Annotated, Literal
+
+import typer
+
+from fodyn.cli import flags
+from fodyn.cli.analyses import ANALYSES
+from fodyn.cli.flags import option, switch
+from fodyn.cli.status import exit_status
+from fodyn.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    # Rich's help keeps its bold and dim under NO_COLOR, and its boxes in a pipe.
+    rich_markup_mode="markdown" if sys.stdout.isatty() and not os.environ.get("NO_COLOR") else None,
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fodyn {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fodyn(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Fractional-order (Caputo) dynamical systems: solve, analyse, and check a paper's claims.
+
+    Example: fodyn run mondal_ex3
+    """
+
+
+@app.command()
+def run(
+    configs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="CONFIG...", help="Config files, or built-in names (see fodyn configs)."
+        ),
+    ],
+    out: Annotated[
+        flags.Text,
+        option(
+            "--out",
+            "DIR",
+            "Write here, not to figures/NAME. Several configs get a folder each in it.",
+            "Output",
+        ),
+    ] = None,
+    formats: Annotated[
+        flags.Texts,
+        option("--format", "pdf|svg", "Draw in this format as well as PNG. Repeatable.", "Output"),
+    ] = None,
+    html: Annotated[
+        bool, switch("--html", "Also write the reports as self-contained pages.", "Output")
+    ] = False,
+    quiet: Annotated[
+        bool, switch("--quiet", "Print the claims, but not the tasks' tables.", "Output")
+    ] = False,
+    as_json: flags.Json = False,
+    parameters: flags.Set = None,
+    order: flags.Order = None,
+    initial: flags.Initial = None,
+    method: flags.Method = None,
+    step: flags.Step = None,
+    end: flags.End = None,
+    jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
+) -> None:
+    """Run configs: their tasks, their figures, and a verdict on each claim.
+
+    Model and solver options override what the configs say.
+
+    Example: fodyn run mondal_ex3 --html
+    """
+    given = dict(locals())
+    with exit_status():
+        from fodyn.cli.experiments import run_configs
+
+        raise typer.Exit(run_configs(given))
+
+
+for _command in ANALYSES:
+    app.command(_command.__name__.removesuffix("_"))(_command)
+
+
+@app.command()
+def models(
+    name: Annotated[flags.Text, typer.Argument(help="A built-in name or a model file.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """List the built-in models, or show one model's equations and parameters.
+
+    Example: fodyn models hastings
+    """
+    with exit_status():
+        from fodyn.cli import catalogue
+
+        catalogue.show_model(name, as_json) if name else catalogue.list_models(as_json)
+
+
+@app.command()
+def configs(
+    name: Annotated[flags.Text, typer.Argument(help="A built-in name.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """List the built-in configs, or print one to start your own from.
+
+    Example: fodyn configs huda_fig2
+    """
+    with exit_status():
+        from fodyn.cli import catalogue
+
+        catalogue.show_config(name, as_json) if name else catalogue.list_configs(as_json)
+
+
+@app.command()
+def new(
+    file: Annotated[str, typer.Argument(help="Where to write it.")] = "experiment.yaml",
+) -> None:
+    """Write a commented starter config that runs as it is.
+
+    Example: fodyn new study.yaml
+    """
+    with exit_status():
+        from fodyn.cli import catalogue
+
+        catalogue.write_starter(file)
+
+
+@app.command()
+def schema(kind: Annotated[Literal["config", "model"], typer.Argument()] = "config") -> None:
+    """Print the JSON Schema of configs or of model files, for an editor's completion.
+
+    Example: fodyn schema config
+    """
+    with exit_status():
+        from fodyn.cli import catalogue
+
+        catalogue.print_schema(kind)
+
+
+def main() -> None:
+    # The matrices are small and sweeps bring their own threads, so BLAS's would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page must not stop a run
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="fodyn")

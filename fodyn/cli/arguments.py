@@ -1,0 +1,73 @@
+"""Command-line values as a task's options."""
+
+import re
+from typing import Any
+
+from fodyn.analysis.sweep import Engine
+from fodyn.errors import InputError, excerpt
+from fodyn.experiment.options import Layer, Options
+from fodyn.model.fields import read_count
+from fodyn.output.checkpoints import CheckpointStore
+from fodyn.output.terminal import progress
+from fodyn.reading.document import Document
+
+_MOST_JOBS = 1024
+_COMMA_OUTSIDE_BRACKETS = re.compile(r"[,;](?![^()]*\))")
+
+
+class _CommandLine(Document):
+    def locate(self, error: InputError) -> None:
+        """The option stands in for a file, a line and a key."""
+        if error.key:
+            key, *rest = error.key
+            error.place = "--set" if key == "parameters" else f"--{str(key).replace('_', '-')}"
+            error.key = tuple(part for part in rest if isinstance(part, str))
+
+
+COMMAND_LINE = _CommandLine("", None)
+
+
+def read_layer(given: dict[str, Any], *, shared: bool = False) -> Layer:
+    data = {k: v for k, v in given.items() if k in Options.model_fields and v not in (None, False)}
+    with COMMAND_LINE.locating():
+        if "parameters" in data:
+            data["parameters"] = _assignments(data["parameters"], "parameters")
+        for key in ("order", "initial", "initial_rate"):
+            if key in data:
+                data[key] = _per_variable(data[key], key)
+        return Layer(Options.read(data), COMMAND_LINE, shared=shared)
+
+
+def read_engine(given: dict[str, Any]) -> Engine:
+    jobs, scheduler = given.get("jobs"), given.get("scheduler")
+    try:
+        if jobs is not None and scheduler:
+            raise InputError("on a cluster, the workers set the number of cores")
+        jobs = None if jobs is None else min(read_count(jobs), _MOST_JOBS)
+    except InputError as error:
+        raise InputError(error.reason, place="--jobs") from None
+    return Engine(jobs, scheduler, progress, CheckpointStore())
+
+
+def _assignments(texts: list[str], key: str) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, but found '{excerpt(text)}'", (key,))
+        if name in values:
+            raise InputError(f"'{excerpt(name)}' is given twice", (key,))
+        values[name] = value
+    return values
+
+
+def _per_variable(text: str, key: str) -> list[str] | dict[str, str]:
+    """`1.2,1.2,1.2`, perhaps in brackets, or `x=1.2,y=1.2`."""
+    text = re.sub(r"^\[(.*)\]$|^\(([^()]*)\)$", lambda m: m[1] or m[2] or "", text.strip())
+    if re.search(r",0\d|\d,\d+\s*;|;\s*-?\d+,\d", text) or (
+        "=" in text and re.search(r"\d,\d", text)
+    ):
+        reason = f"'{excerpt(text)}' looks like a decimal comma. Write a decimal point, as in 0.85"
+        raise InputError(reason, (key,))
+    parts = [part.strip() for part in _COMMA_OUTSIDE_BRACKETS.split(text)]
+    return _assignments(parts, key) if "=" in text else parts

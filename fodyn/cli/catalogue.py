@@ -1,0 +1,83 @@
+"""The commands that show what is built in."""
+
+import json
+import sys
+from importlib.resources import files
+from pathlib import Path
+
+from fodyn.errors import InputError
+from fodyn.experiment.config import Config
+from fodyn.experiment.plan import CONFIGS
+from fodyn.files import write_files
+from fodyn.model.file import ModelFile
+from fodyn.model.loading import CATALOGUE, load_model
+from fodyn.model.model import Model
+from fodyn.output.blocks import Table
+from fodyn.output.json_data import Record, dumps
+from fodyn.output.tables import model_blocks
+from fodyn.output.terminal import show, tell
+from fodyn.reading.document import read_document
+from fodyn.reading.text import read_text
+
+
+def list_models(as_json: bool) -> None:
+    models = [load_model(name) for name in CATALOGUE.names()]
+    if as_json:
+        sys.stdout.write(dumps({"models": list(map(_model_record, models))}))
+        return
+    rows = [[model.name, " ".join(model.variables), model.title] for model in models]
+    show(
+        [
+            Table(
+                "Built-in models",
+                ["Name", "Variables", "Title"],
+                rows,
+                "Show one: fodyn models NAME",
+            )
+        ]
+    )
+
+
+def show_model(name: str, as_json: bool) -> None:
+    model = load_model(name)
+    if as_json:
+        sys.stdout.write(dumps(_model_record(model)))
+    else:
+        show(model_blocks(model))
+
+
+def _model_record(model: Model) -> Record:
+    return {
+        "name": model.name,
+        "title": model.title,
+        "reference": model.reference,
+        "equations": {v: e.text for v, e in zip(model.variables, model.equations, strict=True)},
+        "parameters": model.parameters,
+        "order": model.orders,
+        "initial": model.initial,
+    }
+
+
+def list_configs(as_json: bool) -> None:
+    rows = [[name, read_document(CONFIGS.find(name)).data["title"]] for name in CONFIGS.names()]
+    if as_json:
+        sys.stdout.write(dumps({"configs": [{"name": n, "title": title} for n, title in rows]}))
+    else:
+        show([Table("Built-in configs", ["Name", "Title"], rows, "Run one: fodyn run NAME")])
+
+
+def show_config(name: str, as_json: bool) -> None:
+    text = read_text(CONFIGS.find(name))
+    sys.stdout.write(dumps({"name": name, "text": text}) if as_json else text)
+
+
+def write_starter(file: str) -> None:
+    path = Path(file if Path(file).suffix else f"{file}.yaml")
+    if path.exists():
+        raise InputError("already exists, and is left as it is. Give another name", place=str(path))
+    write_files({path: files("fodyn.experiment").joinpath("starter.yaml").read_bytes()})
+    tell(f"wrote {path}. Run it with: fodyn run {path}")
+
+
+def print_schema(kind: str) -> None:
+    print(json.dumps((Config if kind == "config" else ModelFile).model_json_schema(), indent=2))

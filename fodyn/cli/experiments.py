@@ -1,0 +1,108 @@
+"""The `run` command."""
+
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fodyn.analysis.sweep import Engine
+from fodyn.cli.arguments import read_engine, read_layer
+from fodyn.cli.single_task import FORMATS
+from fodyn.cli.status import BAD_INPUT, DONE, NOT_AS_EXPECTED, complain
+from fodyn.errors import InputError, unknown
+from fodyn.experiment.plan import Experiment, plan_experiment
+from fodyn.experiment.publishing import publish, publish_index
+from fodyn.experiment.resolved import assumptions
+from fodyn.experiment.running import Completed, run_experiment
+from fodyn.output.blocks import Heading
+from fodyn.output.json_data import Record, dumps
+from fodyn.output.report import assumptions_table, claim_blocks
+from fodyn.output.terminal import show, tell
+
+_INTERNAL_ERROR = 70
+
+
+@dataclass
+class _Tally:
+    status: int = DONE
+    claims: list[Record] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+
+    @contextmanager
+    def surviving_failure(self) -> Iterator[None]:
+        """One config's failure must not stop the others."""
+        try:
+            yield
+        except BrokenPipeError:
+            raise
+        except (InputError, OSError, MemoryError) as error:
+            complain(error)
+            self.status = max(self.status, BAD_INPUT)
+        except Exception:
+            tell(f"a fault in fodyn; please report it.\n{traceback.format_exc()}", "error")
+            self.status = _INTERNAL_ERROR
+
+
+def run_configs(given: dict[str, Any]) -> int:
+    root, several = Path(given["out"] or "figures"), len(given["configs"]) > 1
+    if root.exists() and not root.is_dir():
+        raise InputError(f"{root} is a file; expected a folder", place="--out")
+    for name in given["formats"] or ():
+        if name not in FORMATS:
+            raise InputError(unknown("format", name, FORMATS), place="--format")
+    engine, overrides, tally = read_engine(given), read_layer(given, shared=True), _Tally()
+
+    experiments: dict[str, Experiment] = {}
+    for source in given["configs"]:
+        with tally.surviving_failure():
+            experiment = plan_experiment(source, overrides)
+            if experiments.setdefault(experiment.name.casefold(), experiment) is not experiment:
+                reason = "another config has this name, and would share its folder. Rename one"
+                raise InputError(reason, place=source)
+    for experiment in experiments.values():
+        with tally.surviving_failure():
+            folder = root / experiment.name if several or not given["out"] else root
+            _run_one(experiment, folder, engine, given, tally)
+    if several and tally.files:
+        with tally.surviving_failure():
+            tally.files += (index := publish_index(root, given["html"]))
+            tell(f"wrote {' and '.join(map(str, index))}")
+    if given["as_json"] and experiments:
+        sys.stdout.write(dumps({"claims": tally.claims, "files": list(map(str, tally.files))}))
+    return tally.status
+
+
+def _run_one(
+    experiment: Experiment, folder: Path, engine: Engine, given: dict[str, Any], tally: _Tally
+) -> None:
+    def announce(message: str, kind: str = "") -> None:
+        tell(f"{experiment.name}: {message}", kind)
+
+    done = run_experiment(experiment, engine, announce)
+    if not given["as_json"]:
+        _show(done, given["quiet"])
+    for task in experiment.tasks:
+        for warning in done.warnings(task):
+            announce(f"{task}: {warning}", "warning")
+    for finding in done.findings:
+        tally.claims.append({**asdict(finding), "config": experiment.name})
+        if finding.verdict != finding.recorded:
+            announce(
+                f"{finding.id}: {finding.verdict}, but the config records {finding.recorded}",
+                "error",
+            )
+    tally.status = max(tally.status, DONE if done.as_recorded else NOT_AS_EXPECTED)
+    tally.files += publish(done, folder, given["formats"] or (), given["html"])
+    announce(f"wrote the report, figures and data to {folder}")
+
+
+def _show(done: Completed, quiet: bool) -> None:
+    experiment = done.experiment
+    show([Heading(experiment.config.title or experiment.name)])
+    if not quiet:
+        show(done.details(with_warnings=False))
+        show([assumptions_table(assumed)] if (assumed := assumptions(experiment)) else [])
+    show(claim_blocks(done.findings))

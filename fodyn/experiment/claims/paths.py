@@ -1,0 +1,54 @@
+"""Claims that something holds all along a run."""
+
+import numpy as np
+
+from fodyn.analysis.simulation import Simulation
+from fodyn.analysis.tabulation import Tabulation
+from fodyn.arrays import Floats
+from fodyn.experiment.claims.outcome import Outcome, Test, for_each_run
+from fodyn.experiment.rests import along
+from fodyn.model.theory import Formula
+from fodyn.output.numbers import real
+from fodyn.output.results import Result
+
+_DIVERGED = Outcome(None, "the run diverged")
+
+
+def _samples(result: Result, formula: Formula, at: str | None) -> tuple[str, Floats, Floats]:
+    if isinstance(result, Tabulation):
+        return result.axis.name, result.axis.values, result.evaluate([formula.expression])[:, 0]
+    assert isinstance(result, Simulation)
+    return "t", result.times, along(result, [formula.expression], at)[:, 0]
+
+
+def throughout(formula: Formula, at: str | None, *, after_transient: bool) -> Test:
+    def on_run(result: Result) -> Outcome:
+        name, places, truths = _samples(result, formula, at)
+        if isinstance(result, Simulation):
+            if result.status == "diverged":
+                return _DIVERGED
+            kept = places >= after_transient * result.observation.snapshots.times[0]
+            places, truths = places[kept], truths[kept]
+        if (truths == 0).any():
+            first = f"first at {name} = {real(places[truths == 0][0])}"
+            return Outcome(False, f"fails at {np.mean(truths == 0):.0%} of the points, {first}")
+        if np.isnan(truths).any():
+            return Outcome(None, f"undefined at {name} = {real(places[np.isnan(truths)][0])}")
+        return Outcome(True, f"holds for {name} from {real(places[0])} to {real(places[-1])}")
+
+    return for_each_run(on_run)
+
+
+def below_start(formula: Formula, at: str | None) -> Test:
+    def on_run(result: Result) -> Outcome:
+        name, places, values = _samples(result, formula, at)
+        if isinstance(result, Simulation) and result.status == "diverged":
+            return _DIVERGED
+        if np.isnan(values).any():
+            return Outcome(None, f"{formula.text} is undefined along the run")
+        if values.max() <= values[0]:
+            return Outcome(True, f"{formula.text} is largest at the start")
+        peak = f"{real(values.max(), 4)} at {name} = {real(places[values.argmax()])}"
+        return Outcome(False, f"{formula.text} rises from {real(values[0], 4)} to {peak}")
+
+    return for_each_run(on_run)

@@ -1,0 +1,132 @@
+"""What a task can be told. Configs, the command line and the Python API share these keys."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+
+from fodyn.errors import InputError, Key, unknown
+from fodyn.model.axis import Axis
+from fodyn.model.fields import Count, Formulas, Number, OneOrMore, Positive, Values
+from fodyn.model.model import Model
+from fodyn.reading.document import Document
+from fodyn.reading.schema import Schema
+from fodyn.solvers.scheme import METHODS
+
+
+def _known_method(name: str) -> str:
+    if name not in METHODS:
+        raise InputError(unknown("method", name, METHODS))
+    return name
+
+
+MethodName = Annotated[str, AfterValidator(_known_method), WithJsonSchema({"enum": [*METHODS]})]
+Sweep = Annotated[Axis, PlainValidator(Axis.read), WithJsonSchema({"type": "string"})]
+
+
+class Options(Schema):
+    parameters: Formulas = Field(default_factory=dict)
+    """Values for the model's parameters: numbers, or expressions of other parameters."""
+    order: Values = None
+    """One order, or one for each variable."""
+    initial: Values = None
+    """The state at t = 0."""
+    initial_rate: Values = None
+    """The derivative at t = 0, for variables with an order above 1."""
+
+    method: MethodName = "pece"
+    step: Positive | None = None
+    end: Positive | None = None
+    stages: Count | None = None
+    """homotopy: the number of stages, in place of a step."""
+    terms: Count | None = None
+    """homotopy: the number of series terms after the constant one. Default 2."""
+    squared_gamma: bool = False
+    """homotopy: divide the second term by Gamma(1 + q)^2, as Esquivel-Navarrete et al. print it."""
+
+    transient: Number | None = None
+    """The time that is left out of the analysis, though never out of the memory."""
+    variable: str | None = None
+    """The variable whose maxima are watched. Default: the first."""
+    sweep: OneOrMore[Sweep] = Field(default_factory=list)
+    """NAME=FROM:TO:COUNT, where NAME is a parameter or `order`. A map takes two."""
+    vary: dict[str, Annotated[list[Values], Field(min_length=1)]] = Field(default_factory=dict)
+    """Repeat the task for each listed value of a parameter, `order`, `initial` or `step`."""
+
+    every: Count = 1
+    """simulate: keep each k-th step."""
+    check: bool = False
+    """simulate: repeat at smaller steps, and estimate the error."""
+    routh: bool = False
+    """stability: print the Routh tables."""
+    minima: bool = False
+    """bifurcation: collect minima in place of maxima."""
+    section: str | None = None
+    """bifurcation: collect the variable where this equation's left side rises through its right."""
+    memory: Literal["full", "restart"] = "full"
+    """lyapunov: `restart` is the Danca-Kuznetsov algorithm."""
+    renormalise: Positive | None = None
+    """lyapunov: the time between renormalisations. Default: 20 steps."""
+    count: Count | None = None
+    """lyapunov: how many exponents. Default: all."""
+    kind: Literal["stability", "regime"] = "stability"
+    """map: what each cell shows."""
+    at: str | None = None
+    """map: the named equilibrium whose stability is shown."""
+    show: OneOrMore[str] = Field(default_factory=list)
+    """tabulate: the quantities to evaluate."""
+
+    def given(self) -> dict[str, Any]:
+        """The options that were written down."""
+        return {
+            key: getattr(self, key) for key in Options.model_fields if key in self.model_fields_set
+        }
+
+
+MODEL_KEYS = ("parameters", "order", "initial", "initial_rate")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Options, and where they were written. Later layers override earlier ones."""
+
+    options: Options
+    document: Document
+    key: Key = ()
+    assumed: bool = False
+    shared: bool = False  # a task that has no use for one of these options passes it over
+
+
+@contextmanager
+def blaming(layers: Sequence[Layer]) -> Iterator[None]:
+    """Place an error about an option in the last layer that sets that option."""
+    try:
+        yield
+    except InputError as error:
+        if not error.place:
+            setters = [
+                layer for layer in layers if set(error.key[:1]) & layer.options.model_fields_set
+            ]
+            own = [layer for layer in layers if not layer.shared and not layer.assumed]
+            layer = (setters or own or layers)[-1]
+            error.key = (*layer.key, *error.key)
+            layer.document.locate(error)
+        raise
+
+
+def apply_layers(model: Model, layers: Sequence[Layer]) -> tuple[Model, Options]:
+    """The model with the layers' values, and their other options merged."""
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        given = layer.options.given()
+        with blaming([layer]):
+            if "step" in given and "stages" in given:
+                raise InputError("give a step or a number of stages, not both", ("stages",))
+            if changes := {key: given.pop(key) for key in MODEL_KEYS if key in given}:
+                model = model.replace(**changes)
+        if "step" in given or "stages" in given:  # two ways to say one thing
+            merged = {key: value for key, value in merged.items() if key not in ("step", "stages")}
+        merged |= given
+    return model, Options.model_construct(**merged)

@@ -1,0 +1,44 @@
+"""The pieces of a printed result or a report, before they have a format. All text is plain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+    link: str | None = None  # a relative path
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    path: str  # relative
+    caption: str
+
+
+Block = Heading | Paragraph | Table | Picture
+
+# The colour of a cell that holds just this word.
+TONES = {
+    "stable": "green",
+    "reproduced": "green",
+    "unstable": "red",
+    "differs": "red",
+    "diverged": "red",
+    "undecided": "yellow",
+    "inconclusive": "yellow",
+}

@@ -1,0 +1,1 @@
+"""Figures: one style, and a drawing for each kind of panel."""

@@ -1,0 +1,130 @@
+"""A figure of lettered panels with one shared legend, as the bytes of a file."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count, product
+from string import ascii_lowercase
+from typing import Any
+
+from matplotlib import style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from fodyn.output.figures.labels import typeset
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, BLACK, GREY = COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999"),
+)
+RED = "#E00000"
+_DASHES = ("-", "--", ":", "-.")
+_PAGE_WIDTH = 7.0  # inches: two columns of a journal
+_DOTS_PER_INCH = 200
+_STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "grid.linewidth": 0.3,
+    "grid.color": "#dddddd",
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "agg.path.chunksize": 20_000,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "fodyn",
+}
+_NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+class Legend:
+    """One meaning for each colour and dash throughout a figure."""
+
+    def __init__(self) -> None:
+        self.entries: dict[str, Artist] = {}
+        self._colours: dict[str, str] = {}
+        self._dashes: dict[str, str] = {}
+
+    def add(self, label: str, **look: Any) -> dict[str, Any]:
+        """Explain a look, and give it back for drawing with."""
+        self.entries.setdefault(label, Line2D([], [], **look))
+        return look
+
+    def colour(self, label: str) -> str:
+        if not label:
+            return BLUE
+        colour = self._colours.setdefault(label, COLOURS[len(self._colours) % len(COLOURS)])
+        self.add(label, color=colour, linewidth=1.6)
+        return colour
+
+    def dashes(self, label: str) -> str:
+        if not label:
+            return "-"
+        dashes = self._dashes.setdefault(label, _DASHES[len(self._dashes) % len(_DASHES)])
+        self.add(label, color="#555555", linestyle=dashes)
+        return dashes
+
+
+@dataclass(frozen=True)
+class Panel:
+    draw: Callable[[Axes, Legend], None]
+    title: str = ""
+    three_dimensional: bool = False
+
+
+def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A letter that the fonts lack, or a crowded layout, should not stop a run.
+        warnings.simplefilter("ignore")
+        figure, stream = _compose(panels, min(columns, len(panels))), io.BytesIO()
+        if file_format != "png":
+            figure.savefig(stream, format=file_format, dpi=300, metadata=_NO_DATES[file_format])
+            return stream.getvalue()
+        figure.savefig(stream, format="rgba", dpi=_DOTS_PER_INCH)
+    size = figure.get_size_inches() * _DOTS_PER_INCH
+    return _small_png(Image.frombytes("RGBA", (round(size[0]), round(size[1])), stream.getvalue()))
+
+
+def _compose(panels: Sequence[Panel], columns: int) -> Figure:
+    rows, legend = math.ceil(len(panels) / columns), Legend()
+    roomy = any(panel.three_dimensional for panel in panels)
+    height = 4.0 if len(panels) == 1 else 2.75 if roomy or rows == 1 else 2.25
+    width = max(_PAGE_WIDTH, 2.25 * columns) if len(panels) > 1 else 5.5
+    figure = Figure((width, rows * height + 0.25), layout="constrained")
+    letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
+    for number, (panel, letter) in enumerate(zip(panels, letters, strict=False), start=1):
+        axes = figure.add_subplot(
+            rows, columns, number, projection="3d" if panel.three_dimensional else None
+        )
+        panel.draw(axes, legend)
+        prefix = f"({letter}) " if len(panels) > 1 else ""
+        axes.set_title(prefix + typeset(panel.title), loc="left")
+    if legend.entries:
+        labels = [typeset(label) for label in legend.entries]
+        fitting = max(1, int(13 * width) // (max(map(len, legend.entries)) + 6))
+        per_row = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
+        figure.legend(legend.entries.values(), labels, loc="outside lower center", ncols=per_row)
+    return figure
+
+
+def _small_png(image: Image.Image) -> bytes:
+    """A palette of 256 colours loses nothing visible in a line drawing, at a third of the size."""
+    stream = io.BytesIO()
+    indexed = image.convert("RGB").quantize(
+        method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+    )
+    indexed.save(stream, "png", optimize=True, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    return stream.getvalue()

@@ -1,0 +1,32 @@
+"""Numbers for people to read."""
+
+import math
+from collections.abc import Iterable
+
+from fodyn.analysis.theorems import Condition
+
+
+def real(value: float | None, digits: int = 6) -> str:
+    return "undefined" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def reals(values: Iterable[float], digits: int = 6) -> str:
+    texts = [real(value, digits) for value in values]
+    return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
+
+
+def conjugates(values: Iterable[complex]) -> str:
+    """One line for each real value and for each conjugate pair."""
+    return "\n".join(
+        f"{real(z.real, 5)} ± {real(z.imag, 5)}i" if z.imag else real(z.real, 5)
+        for z in values
+        if z.imag >= 0
+    )
+
+
+def comparison(condition: Condition) -> str:
+    """The two sides of a condition as computed, or nothing if it is no single comparison."""
+    if condition.sides is None:
+        return ""
+    left, relation, right = condition.sides
+    return f"{real(left, 5)} {relation} {real(right, 5)}"
