@@ -136,19 +136,25 @@ claims:
     printed: the method's paths lengthen as the order leaves 1
     task: second_homotopy
     increases: path_length
+    verdict: inconclusive
+    note: True on the paper's interval, and no longer on one twice as long.
   longer-caputo:
     <<: *longer
     printed: the system's paths lengthen as the order leaves 1
     task: second_caputo
     verdict: differs
     note: An effect of restarting the memory at each stage. The Caputo solution's paths get shorter.
-  faster:
+  faster-homotopy: &faster
     where: Section 6
-    printed: trajectories tend faster to P2 below order 1
-    task: second_long
+    printed: the method's paths tend faster to P2 below order 1
+    task: second_homotopy
     at: P2
     increases: -distance
+  faster-caputo:
+    <<: *faster
+    printed: the system's paths tend faster to P2 below order 1
+    task: second_caputo
     verdict: differs
     note: >-
-      An effect of restarting the memory at each stage. With its memory, the solution approaches
-      P2 by a power law, which in the end is slower than the exponential of order 1.
+      An effect of restarting the memory at each stage, which runs the order-1 dynamics on a faster
+      clock. With its memory, the solution approaches P2 more slowly, by a power law.

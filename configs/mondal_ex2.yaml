@@ -9,6 +9,8 @@ settings:
 
 tasks:
   m100: {run: simulate, order: 1}
+  # An exponent near 0.001 needs this long to stand clear of its uncertainty.
+  m100_long: {run: simulate, order: 1, every: 100, assumed: {end: 100000, transient: 5000}}
   m095: {run: simulate, order: 0.95}
   m075: {run: simulate, order: 0.75}
   c3_m100: &c3 {run: bifurcation, variable: X, order: 1, assumed: {sweep: c3=0.042:0.049:300}}
@@ -34,7 +36,7 @@ figures:
       - {task: c3_m075, title: m = 0.75}
 
 claims:
-  chaos: {where: "Fig. 3(a, b), Section 6", printed: chaos at m = 1, task: m100, behaviour: chaotic}
+  chaos: {where: "Fig. 3(a, b), Section 6", printed: chaos at m = 1, task: m100_long, behaviour: chaotic}
   unstable: {where: "Fig. 3(c, d)", printed: unstable behaviour at m = 0.95, task: m095, behaviour: oscillates}
   stable: {where: "Fig. 3(e, f)", printed: stable at m = 0.75, task: m075, at: E*, stability: stable}
   converges: {where: "Fig. 3(e, f)", printed: settles at m = 0.75, task: m075, at: E*, behaviour: converges}

@@ -15,6 +15,8 @@ tasks:
   a035_m100: &cycles {run: simulate, parameters: {a0: 0.35}, order: 1}
   a035_m085: {<<: *cycles, order: 0.85}
   a035_m075: {<<: *cycles, order: 0.75}
+  # An exponent near 0.001 needs this long to stand clear of its uncertainty.
+  a035_m100_long: {<<: *cycles, every: 100, assumed: {end: 100000, transient: 5000}}
 
 figures:
   fig4:
@@ -55,7 +57,7 @@ claims:
   period-2:
     where: Example 3, Fig. 5(a, b)
     printed: a 2-periodic limit cycle at m = 1
-    task: a035_m100
+    task: a035_m100_long
     behaviour: period-2
     verdict: differs
     note: >-

@@ -4,8 +4,6 @@ based_on: mondal_ex1
 
 settings:
   parameters: {a0: 0.47, b0: 0.25}
-  every: 40
-  assumed: {end: 20000, transient: 10000}
 
 quantities:
   # The largest column sum of the Jacobian (28): the least Lipschitz constant at a state.
@@ -84,9 +82,13 @@ claims:
   lyapunov-function:
     where: Theorem 5
     printed: D^m V <= 0, so V never exceeds its first value
-    task: m085
+    task: early
     at: E*
     below_start: V
+    verdict: differs
+    note: >-
+      From three of the eight starts, V rises before it falls. The proof bounds y and z by Omega,
+      which is not established. V does tend to 0 in every run.
 
   time-scale:
     where: Section 2
@@ -102,16 +104,18 @@ claims:
   bounded: {where: Theorem 2, printed: solutions are bounded, task: m085, behaviour: bounded}
   omega:
     where: Theorem 2
-    printed: solutions ultimately enter Omega
+    printed: solutions ultimately enter Omega, as Theorem 5 takes them to
     task: m085
     eventually: in_Omega
+    verdict: differs
+    note: M is negative, so the last inequality of Omega excludes even E*.
   omega-premise:
     where: Theorem 2, as Theorem 5 uses it
     printed: condition (15) holds, and Omega is established
     task: rest
     theorem: Theorem 2
     verdict: differs
-    note: Condition (15) fails here as in every example, and M is negative.
+    note: Condition (15) fails here, as in every example.
 
   E0: {where: Section 4, printed: E0 is unstable, task: rest, at: E0, stability: unstable}
   E1:

@@ -39,6 +39,8 @@ claims:
     printed: lim sup V2 <= 1 + 1/(4b) + M/b
     task: runs
     eventually: V2 <= V2_max
+    verdict: differs
+    note: This limit needs (6). Without it M is negative, and the bound lies below the runs.
   dissipative:
     where: Theorem 1, Section 5
     printed: the system is dissipative, given (6)

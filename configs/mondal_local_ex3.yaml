@@ -10,6 +10,8 @@ tasks:
   m100: {run: simulate, order: 1}
   m085: {run: simulate, order: 0.85}
   m075: {run: simulate, order: 0.75}
+  # An exponent near 0.001 needs this long to stand clear of its uncertainty.
+  m100_long: {run: simulate, order: 1, every: 100, assumed: {end: 100000, transient: 5000}}
 
 figures:
   fig3:
@@ -26,7 +28,7 @@ claims:
   period-2:
     where: Example 3, Fig. 3(a, b)
     printed: a 2-periodic limit cycle at m = 1
-    task: m100
+    task: m100_long
     behaviour: period-2
     verdict: differs
     note: The orbit is chaos in two bands, which looks 2-periodic over a short time.

@@ -10,7 +10,7 @@ tasks:
   stability:
     {run: map, kind: stability, at: E*, sweep: [a0=0.2:0.5:100, order=0.75:1:100]}
   regimes:
-    {run: map, kind: regime, sweep: [a0=0.2:0.5:60, order=0.75:1:51]}
+    {run: map, kind: regime, sweep: [a0=0.2:0.5:61, order=0.75:1:51]}
   diagram: {run: bifurcation, order: 1, sweep: a0=0.25:0.5:500, transient: 5000}
   branches: {run: branches, order: 1, sweep: a0=0.25:0.5:100}
   exponents: {run: lyapunov, parameters: {a0: 0.47}, sweep: order=0.95:1:101, count: 1, end: 20000}

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fodyn.analysis.regime import Regime, classify
-from fodyn.analysis.sweep import Engine, in_lanes
+from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points
 from fodyn.model.model import Model
+from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.observation import Observation, Progress, Watch, observe
 from fodyn.solvers.scheme import Scheme
 from fodyn.solvers.trajectory import RESTART_NOTICE

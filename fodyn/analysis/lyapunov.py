@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import Literal
 
 import numpy as np
 
-from fodyn.analysis.sweep import Engine, in_lanes
+from fodyn.analysis.sweep import Engine
 from fodyn.analysis.watching import read_transient
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown, within
@@ -15,6 +14,7 @@ from fodyn.model.axis import Axis, Points
 from fodyn.model.compilation import require_compilable
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
+from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.observation import Progress
 from fodyn.solvers.scheme import Scheme
 from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
@@ -97,14 +97,14 @@ class SpectrumJob:
     def __call__(self, points: Points, progress: Progress) -> list[Spectrum]:
         first, last = self.scheme.steps_until(self.transient), self.scheme.steps
         checkpoints = np.unique(np.linspace(first, last, _CHECKPOINTS + 1).round().astype(int))
-        spectra = []
-        for _, rows in groupby(range(len(points)), key=lambda i: (points.orders[i] == 1).all()):
-            for lanes in in_lanes(points[list(rows)]):
-                growths = measure_growth(
-                    self.model, lanes, self.scheme, self.tangents, checkpoints.tolist(), progress
-                )
-                spectra += [self._spectrum(checkpoints * self.scheme.step, g) for g in growths]
-        return spectra
+        steps, times = checkpoints.tolist(), checkpoints * self.scheme.step
+        return [
+            self._spectrum(times, growth)
+            for lanes in in_lanes(points)
+            for growth in measure_growth(
+                self.model, lanes, self.scheme, self.tangents, steps, progress
+            )
+        ]
 
     def _spectrum(self, times: Floats, growth: Growth) -> Spectrum:
         """Slopes of the log growth. A fitted slope averages out the swing within each cycle."""

@@ -1,6 +1,7 @@
 """One run, with what it did in the end."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from fodyn.analysis.regime import Regime, classify
 from fodyn.analysis.step_check import StepCheck, check_step
@@ -15,8 +16,11 @@ from fodyn.solvers.trajectory import Trajectory, integrate
 class Simulation(Trajectory):
     """A trajectory with its regime and, if that was asked for, a check of its step."""
 
-    regime: Regime
     check: StepCheck | None
+
+    @cached_property
+    def regime(self) -> Regime:
+        return classify(self.model, Points.of(self.model), [self.observation])[0]
 
     @property
     def warnings(self) -> list[str]:
@@ -32,6 +36,5 @@ def simulate(
     progress: Progress | None = None,
 ) -> Simulation:
     path = integrate(model, scheme, every, watch, progress)
-    [regime] = classify(model, Points.of(model), [path.observation])
     checked = check_step(model, scheme, watch, progress) if check else None
-    return Simulation(model, scheme, path.times, path.states, path.observation, regime, checked)
+    return Simulation(model, scheme, path.times, path.states, path.observation, checked)

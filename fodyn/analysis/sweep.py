@@ -17,7 +17,7 @@ from typing import Any, Protocol, TypeVar
 from fodyn import limits
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
-from fodyn.solvers.memory import LANES
+from fodyn.solvers.batch import LANES
 from fodyn.solvers.observation import Progress
 from fodyn.solvers.scheme import Scheme
 from fodyn.version import code_fingerprint
@@ -122,10 +122,6 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def in_lanes(points: Points) -> Iterator[Points]:
-    return (points[start : start + LANES] for start in range(0, len(points), LANES))
 
 
 def _chunk_size(steps: int, points: int) -> int:

@@ -16,7 +16,7 @@ from fodyn.model.axis import Points
 from fodyn.output.terminal import tell
 from fodyn.version import code_fingerprint
 
-_REMEMBERED_SWEEPS = 16
+_REMEMBERED_SWEEPS = 64
 
 
 class CheckpointStore:

@@ -10,7 +10,15 @@ from fodyn.output.blocks import TONES, Block, Heading, Paragraph, Picture, Table
 
 SIGNATURE = "<!-- Written by fodyn. Edits are lost at the next run. -->"
 
-_MARKUP = re.compile(r"[\\`*\[\]|~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)]|:(?=//)")
+_MARKUP = re.compile(
+    r"""
+      [\\`*\[\]|~$\#]
+    | (?<![^\W_])_ | _(?![^\W_])    # an underscore within a word is plain
+    | ^[-+=](?=[-=\s]|$)            # a list item or a rule
+    | :(?=//)                       # a bare link
+    """,
+    re.VERBOSE,
+)
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 64rem; margin: 2rem auto; padding: 0 1rem;
        color: #1a1a1a; background: #fff; overflow-wrap: break-word }

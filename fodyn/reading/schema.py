@@ -32,7 +32,7 @@ class Schema(BaseModel):
             for key, value in data.items():
                 if key not in cls.model_fields:
                     raise InputError(unknown("key", str(key), cls.model_fields), (str(key),))
-                if value == "" and cls.model_fields[key].default != "":
+                if isinstance(value, str) and not value and cls.model_fields[key].default != "":
                     raise InputError("has no value", (key,))
         return data
 

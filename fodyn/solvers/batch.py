@@ -1,9 +1,10 @@
 """The compiled stepping loop, for one trajectory or several side by side."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 from typing import Protocol
 
 import numpy as np
@@ -13,12 +14,13 @@ from fodyn.jit.program import Program, Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
 from fodyn.model.axis import Points
-from fodyn.solvers.coefficients import side_by_side
 from fodyn.solvers.field import Field, State, System
-from fodyn.solvers.memory import LANES, FullMemory, NoMemory
+from fodyn.solvers.full_memory import FullMemory
+from fodyn.solvers.memory import Memory, NoMemory, RunningTotal
 from fodyn.solvers.method import Context, Series
 from fodyn.solvers.scheme import METHODS, Scheme
 
+LANES = 8  # two registers' worth, so that one half computes while the other waits for a division
 STEPS_PER_CALL = 16_384  # between calls, logs are emptied and Ctrl-C is heard
 
 
@@ -35,7 +37,7 @@ class _Kernel:
     method: str
     series: Series
     lanes: int
-    memory: bool
+    memory: type[Memory]
     above_order_one: bool
     observers: tuple[Observer, ...]
 
@@ -47,11 +49,10 @@ _tracing_lock = threading.Lock()  # so that threads wait for one compilation, no
 def _compile(kernel: _Kernel) -> Program:
     trace, method = Trace(), METHODS[kernel.method]
     field = Field(trace, kernel.system, kernel.lanes)
-    memory = (
-        FullMemory(field, method.rules, kernel.above_order_one)
-        if kernel.memory
-        else NoMemory(field, method.rules)
-    )
+    if kernel.memory is FullMemory:
+        memory: Memory = FullMemory(field, method.rules, kernel.above_order_one)
+    else:
+        memory = kernel.memory(field, method.rules)
     context = Context(field, memory, kernel.series)
     with trace.loop(trace.first, trace.last) as n:
         before = [field.state[i] for i in range(field.size)]
@@ -63,8 +64,15 @@ def _compile(kernel: _Kernel) -> Program:
     return trace.compile()
 
 
+def in_lanes(points: Points) -> Iterator[Points]:
+    """The points in order, in groups for a Batch. Order 1 has a kernel of its own."""
+    for _, group in groupby(range(len(points)), key=lambda row: (points.orders[row] == 1).all()):
+        rows = list(group)
+        yield from (points[rows[start : start + LANES]] for start in range(0, len(rows), LANES))
+
+
 class Batch:
-    """Up to LANES trajectories, which start alike and differ in parameters and orders."""
+    """Trajectories that start alike and differ in parameters and orders. See `in_lanes`."""
 
     def __init__(
         self,
@@ -75,18 +83,20 @@ class Batch:
         scheme: Scheme,
         observers: Sequence[Observer],
         *,
-        memory: bool = True,
+        at_order_one: type[Memory] = RunningTotal,
     ) -> None:
         self.count = len(points)
         self.lanes = 1 if self.count == 1 else LANES
         self.steps_done = 0
         points = points[np.minimum(range(self.lanes), self.count - 1).tolist()]
+        memory = at_order_one if (points.orders == 1).all() else FullMemory
+        memory = memory if scheme.keeps_memory else NoMemory
         kernel = _Kernel(
             system,
             scheme.method,
             Series() if scheme.keeps_memory else _series(scheme, points.orders),
             self.lanes,
-            memory and scheme.keeps_memory,
+            memory,
             bool(points.orders.max() > 1),
             tuple(observers),
         )
@@ -96,21 +106,9 @@ class Batch:
         self.buffers["state"][...] = np.reshape(initial, (-1, 1))
         self.buffers["parameters"][...] = points.parameters.T
         self.buffers["orders"][...] = points.orders.T
-        if scheme.keeps_memory:
-            self._fill_tables(points.orders, [rate or 0.0 for rate in initial_rate], scheme)
-
-    def _fill_tables(self, orders: Floats, initial_rate: Sequence[float], scheme: Scheme) -> None:
-        """Give each channel the tables of its order; spare channels repeat the last."""
-        packs, width = self.buffers["newest_weight"].shape
-        channels = np.minimum(range(packs * width), orders.size - 1).reshape(packs, width)
-        rules = METHODS[scheme.method].rules
-        for pack, own_orders in enumerate(orders.T.ravel()[channels].tolist()):
-            for name, table in side_by_side(tuple(own_orders), scheme.step, rules).items():
-                if name in self.buffers:
-                    self.buffers[name][pack] = table
-        if "initial_rate" in self.buffers:
-            rates = np.where(orders > 1, initial_rate, 0.0)
-            self.buffers["initial_rate"][...] = rates.T.ravel()[channels]
+        if memory is FullMemory:
+            rates, rules = [rate or 0.0 for rate in initial_rate], METHODS[scheme.method].rules
+            FullMemory.fill(self.buffers, points.orders, rates, scheme.step, rules)
 
     def lanes_of(self, name: str) -> Floats:
         """A copy of a buffer, with the trajectories along its first axis."""

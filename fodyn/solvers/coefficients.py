@@ -31,11 +31,13 @@ def _tables(q: float, step: float, rules: tuple[Rule, ...]) -> dict[str, Floats]
     """
     summed = q > 1
     kernel = modes(q - summed)
-    near = np.array([rule.weights(q, EXACT_LAGS) for rule in rules])
+    near = np.array([rule.weights(q, EXACT_LAGS + 1) for rule in rules])
     far = kernel.weights * [rule.mode_factor(q, kernel.rates) for rule in rules]
     far *= np.exp(-kernel.rates * (EXACT_LAGS - summed))
     if summed:
         near, far = np.diff(near, prepend=0), far * step_average(kernel.rates)
+    # A difference reaches one lag nearer than the modes are made for, so that lag is topped up.
+    near[:, -1] = summed * (near[:, -1] - far.sum(axis=1))
     decay, proxy_weights = np.exp(-kernel.rates), kernel.weights[:PROXIES]
     return {
         "summed": np.array(float(summed)),

@@ -18,12 +18,12 @@ from fodyn import limits
 from fodyn.arrays import Floats
 
 EXACT_LAGS = 4  # the modes serve the lags from here on
-BLOCK = 256
+BLOCK = 192
 PROXIES = 9
 
-_SPACING = 0.34  # in log s; the relative error is about exp(-pi^2/spacing)
-_FASTEST = 5.0  # faster modes have died out by the first lag that they serve
-_FAST = 20  # down to s * BLOCK of about 1.5, where the proxies take over
+_SPACING = 0.325  # in log s; the relative error is about exp(-pi^2/spacing)
+_FASTEST = 4.2  # faster modes have died out by the first lag that they serve
+_FAST = 19  # down to s * BLOCK below 2, where the proxies take over
 _TAIL_NODES = 6  # for all the modes that are slower than the longest run
 # The grid goes on until a rate cannot be told from 0 within the longest run.
 _GRID = np.exp(np.arange(math.log(_FASTEST), math.log(1e-14 / limits.STEPS), -_SPACING))

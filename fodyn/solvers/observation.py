@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from fodyn.solvers.observers import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossing
 from fodyn.solvers.scheme import Scheme
 
 DIVERGENCE = 1e20  # times the size of the initial state, or 1 if that is smaller
-SNAPSHOTS = 16
+SNAPSHOTS = 12
 
 Progress = Callable[[int], None]
 """Told the number of trajectory steps just done. It may raise, to stop the run."""
@@ -68,7 +69,7 @@ class ObservedRun:
             System.of(model), points, model.initial, model.initial_rate, scheme, observers
         )
         alarms.prepare(self.batch, DIVERGENCE)
-        turns.prepare(self.batch)
+        self._begin_turns = partial(turns.begin, self.batch, model.initial[watch.variable])
         first = scheme.steps_until(watch.transient)
         self._pauses = np.linspace(first, scheme.steps, SNAPSHOTS + 1).round().astype(int).tolist()
         self._snapshots: list[Floats] = []
@@ -84,6 +85,8 @@ class ObservedRun:
         pause = self._pauses[len(self._snapshots)]
         steps = self.batch.advance(pause)
         if self.batch.steps_done == pause:
+            if not self._snapshots:
+                self._begin_turns()
             self._snapshots.append(self.batch.lanes_of("state"))
         for logger in self._loggers:
             if len(rows := logger.take(self.batch)) and self.batch.steps_done > self._pauses[0]:
@@ -140,7 +143,7 @@ class ObservedRun:
 def observe(
     model: Model, points: Points, scheme: Scheme, watch: Watch, progress: Progress
 ) -> Sequence[Observation]:
-    """Run up to LANES points side by side."""
+    """Run one group from `in_lanes`."""
     run = ObservedRun(model, points, scheme, watch)
     while not run.finished:
         progress(run.advance() * len(points))

@@ -85,12 +85,15 @@ class Turns:
     variable: int
 
     def watch(self, context: Context, n: Value, before: State, state: State) -> None:
-        trace, lanes = context.field.trace, context.field.lanes
+        trace = context.field.trace
+        with trace.when(trace.buffer("turn_watching")[()] > 0):
+            self._follow(trace, n, before[self.variable], state[self.variable])
+
+    def _follow(self, trace: Trace, n: Value, previous: Value, value: Value) -> None:
         kind, best, step, left, right, size = (
-            trace.buffer(f"turn_{name}", width=lanes)
+            trace.buffer(f"turn_{name}", width=value.width)
             for name in ("kind", "best", "step", "left", "right", "size")
         )
-        value, previous = state[self.variable], before[self.variable]
         right[()] = previous.equals(best[()]).choose(value, right[()])
         retreat = (best[()] - value) * kind[()]
         turned = retreat > fma(abs(best[()]), NOISE, size[()])
@@ -106,11 +109,12 @@ class Turns:
         left[()] = further.choose(previous, left[()])
         step[()] = further.choose(n, step[()])
 
-    def prepare(self, batch: Batch) -> None:
-        start = batch.buffers["state"][self.variable]
+    def begin(self, batch: Batch, initial: float) -> None:
+        """Watch from the batch's present step on."""
+        batch.buffers["turn_watching"][...] = 1
         batch.buffers["turn_kind"][...] = MAXIMUM
-        batch.buffers["turn_best"][...] = start
-        batch.buffers["turn_size"][...] = NOISE * np.abs(start)
+        batch.buffers["turn_best"][...] = batch.buffers["state"][self.variable]
+        batch.buffers["turn_size"][...] = NOISE * abs(initial)
 
     def take(self, batch: Batch) -> Floats:
         """(rows, 3, lanes): kind, step and value. The kind is 0 in the lanes that did not turn."""

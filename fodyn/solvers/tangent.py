@@ -13,6 +13,7 @@ from fodyn.model.expression import symbol
 from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch
 from fodyn.solvers.field import State, System
+from fodyn.solvers.memory import NoMemory
 from fodyn.solvers.method import Context
 from fodyn.solvers.observation import Progress
 from fodyn.solvers.observers import Alarms
@@ -104,7 +105,7 @@ def measure_growth(
     checkpoints: list[int],
     progress: Progress,
 ) -> list[Growth]:
-    """Run up to LANES points side by side, of which all or none are of order 1."""
+    """Run one group from `in_lanes`."""
     assert model.initial is not None
     size, count = len(model.variables), tangents.count
     # A fixed frame in general position: a coordinate axis may lie in an invariant plane.
@@ -118,7 +119,7 @@ def measure_growth(
         scheme,
         [alarms, _Renormaliser(size, count, tangents.restart)],
         # Order 1 has no memory, and summing from t = 0 would drown the shrinking directions.
-        memory=bool((points.orders != 1).any()),
+        at_order_one=NoMemory,
     )
     alarms.prepare(batch, _DIVERGENCE)
     batch.buffers["interval"][...] = batch.buffers["renormalise_due"][...] = tangents.interval

@@ -23,6 +23,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, BLACK, GREY = COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999"),
 )
 RED = "#E00000"
+_INK = "#24405A"  # for a curve that needs no entry in the legend
 _DASHES = ("-", "--", ":", "-.")
 _PAGE_WIDTH = 7.0  # inches: two columns of a journal
 _DOTS_PER_INCH = 200
@@ -65,7 +66,7 @@ class Legend:
 
     def colour(self, label: str) -> str:
         if not label:
-            return BLUE
+            return _INK
         colour = self._colours.setdefault(label, COLOURS[len(self._colours) % len(COLOURS)])
         self.add(label, color=colour, linewidth=1.6)
         return colour
@@ -93,17 +94,16 @@ def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
         if file_format != "png":
             figure.savefig(stream, format=file_format, dpi=300, metadata=_NO_DATES[file_format])
             return stream.getvalue()
-        figure.savefig(stream, format="rgba", dpi=_DOTS_PER_INCH)
-    size = figure.get_size_inches() * _DOTS_PER_INCH
-    return _small_png(Image.frombytes("RGBA", (round(size[0]), round(size[1])), stream.getvalue()))
+        figure.savefig(stream, format="tiff", dpi=_DOTS_PER_INCH)  # uncompressed, so quick
+    return _small_png(Image.open(stream))
 
 
 def _compose(panels: Sequence[Panel], columns: int) -> Figure:
     rows, legend = math.ceil(len(panels) / columns), Legend()
     roomy = any(panel.three_dimensional for panel in panels)
-    height = 4.0 if len(panels) == 1 else 2.75 if roomy or rows == 1 else 2.25
+    height = 4.0 if len(panels) == 1 else 2.8 if roomy or rows == 1 else 2.4
     width = max(_PAGE_WIDTH, 2.25 * columns) if len(panels) > 1 else 5.5
-    figure = Figure((width, rows * height + 0.25), layout="constrained")
+    figure = Figure((width, rows * height), layout="constrained")
     letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
     for number, (panel, letter) in enumerate(zip(panels, letters, strict=False), start=1):
         axes = figure.add_subplot(
@@ -114,9 +114,11 @@ def _compose(panels: Sequence[Panel], columns: int) -> Figure:
         axes.set_title(prefix + typeset(panel.title), loc="left")
     if legend.entries:
         labels = [typeset(label) for label in legend.entries]
-        fitting = max(1, int(13 * width) // (max(map(len, legend.entries)) + 6))
-        per_row = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
-        figure.legend(legend.entries.values(), labels, loc="outside lower center", ncols=per_row)
+        fitting = max(1, int(17 * width) // (max(map(len, legend.entries)) + 7))
+        lines = math.ceil(len(labels) / fitting)
+        per_line = math.ceil(len(labels) / lines)
+        figure.legend(legend.entries.values(), labels, loc="outside lower center", ncols=per_line)
+        figure.set_figheight(figure.get_figheight() + 0.2 * lines)
     return figure
 
 

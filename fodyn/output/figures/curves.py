@@ -49,22 +49,22 @@ def draw_phase(
     axes.set(**{f"{axis}label": typeset(name) for axis, name in zip("xyz", names, strict=False)})
     if len(names) == 3:
         axes.view_init(elev=22, azim=-128)
-        axes.set_box_aspect((4, 4, 3), zoom=0.95)
+        axes.set_box_aspect((4, 4, 3), zoom=1.08)
         axes.tick_params(pad=-2)
         for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
             axis.set_pane_color("white")
             axis.set_major_locator(MaxNLocator(4))
             axis.set_rotate_label(False)
-            axis.labelpad = -4
+            axis.labelpad = -3
 
 
 def _draw_curves(curves: Sequence[Curve], axes: Axes, legend: Legend, width: float) -> None:
     colours = [legend.colour(curve.colour_label) for curve in curves]
-    for curve, colour in zip(curves, colours, strict=True):
+    dashes = [legend.dashes(curve.dash_label) for curve in curves]
+    # The first curve goes on top: where paths coincide, it tends to be the shortest.
+    for curve, colour, dash in reversed(list(zip(curves, colours, dashes, strict=True))):
         points = curve.points[:: 1 + len(curve.points) // _MOST_POINTS]
         finite = np.where(np.abs(points) < 1e300, points, np.nan)
-        axes.plot(
-            *finite.T, color=colour, linestyle=legend.dashes(curve.dash_label), linewidth=width
-        )
+        axes.plot(*finite.T, color=colour, linestyle=dash, linewidth=width)
     if failures := [curve.diverged_at for curve in curves if curve.diverged_at is not None]:
         axes.set_title(f"diverged at $t$ = {min(failures):g}", loc="right", color=RED)

@@ -14,7 +14,12 @@ from fodyn.output.figures.canvas import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY,
 from fodyn.output.figures.labels import typeset
 
 _PALE = "#E4E4E4"
-_STABILITY = {"stable": SKY, "unstable": ORANGE, "undecided": _PALE, "no equilibrium": "#FFFFFF"}
+_STABILITY = {
+    "stable": SKY,
+    "unstable": "#F6DFC0",
+    "undecided": "#BBBBBB",
+    "no equilibrium": "#FFFFFF",
+}
 _REGIMES = {
     "equilibrium": SKY,
     "period-1": "#F0E442",

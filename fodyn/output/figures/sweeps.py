@@ -28,7 +28,7 @@ _EVENT_MARKERS = {
 def draw_diagram(diagram: Diagram, name: str, axes: Axes, legend: Legend) -> None:
     """`name` labels the swept axis."""
     values = np.repeat(diagram.values, [len(marks) for marks in diagram.marks])
-    size = float(np.clip(400 / diagram.axis.count, 1.0, 4))
+    size = float(np.clip(500 / diagram.axis.count, 1.7, 5))
     dots = np.concatenate(diagram.marks)
     axes.plot(values, dots, ".", color=BLUE, markersize=size, markeredgewidth=0, rasterized=True)
     _mark_diverged(diagram.axis, [point.status for point in diagram.points], axes, legend)
@@ -43,7 +43,10 @@ def draw_branches(result: Branches, variable: str, name: str, axes: Axes, legend
         start = 0
         for verdict, pieces in groupby(branch.verdicts):
             stop = start + len(list(pieces))
-            rows, look = slice(start, stop + 1), legend.add(verdict, **_BRANCH_LOOKS[verdict])
+            rows, look = (
+                slice(start, stop + 1),
+                legend.add(f"{verdict} branch", **_BRANCH_LOOKS[verdict]),
+            )
             axes.plot(branch.values[rows], branch.states[rows, column], **look, zorder=3)
             start = stop
     for event in result.events:

@@ -1,0 +1,209 @@
+"""The measurements. Each gives a table, and some also give curves for the plot."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+import fodyn
+from benchmarks import rivals
+from fodyn.output.blocks import Table
+from fodyn.solvers.direct import solve_directly
+from fodyn.solvers.scheme import Scheme
+
+STEP = 0.05
+MODEL = fodyn.load_model("leslie_gower").replace(order=0.95)
+FODYN = [sys.executable, "-m", "fodyn"]
+SWEEP = "a0=0.25:0.5:1000"
+
+
+def seconds(work):
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def typical(work, repeats=7):
+    work()
+    return median(seconds(work) for _ in range(repeats))
+
+
+def heun_step(steps=2_000_000):
+    return seconds(partial(rivals.heun, tuple(MODEL.parameters.values()), STEP, steps)) / steps
+
+
+def solving(steps, model=MODEL, **options):
+    return partial(fodyn.solve, model, step=STEP, end=steps * STEP, **options)
+
+
+def command(arguments, cache=None):
+    """The wall time and the peak memory, in MB, of a process."""
+    environment = os.environ | ({"FODYN_CACHE": cache} if cache else {})
+    started = time.perf_counter()
+    # A child inherits its parent's peak, so a small process starts it and reports.
+    report = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=-3, stderr=-3);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-S", "-c", report, *arguments], env=environment
+    )
+    return time.perf_counter() - started, int(output) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def cost_of_a_step():
+    sweep = partial(fodyn.bifurcation, MODEL, step=STEP, end=10_000, jobs=2)
+    grid = "a0=0.25:0.5:100", "order=0.6:1:100"
+    cases = [
+        ("One trajectory, every step kept", solving(10**6), 10**6, 15),
+        ("One trajectory, every 100th kept", solving(10**6, every=100), 10**6, 15),
+        ("The same by grunwald", solving(10**6, every=100, method="grunwald"), 10**6, 15),
+        ("The same by trapezoid", solving(10**6, every=100, method="trapezoid"), 10**6, 15),
+        ("Sweep of a0, 1,000 × 200,000 steps, 2 cores", partial(sweep, SWEEP), 2 * 10**8, 5),
+        ("Sweep of the order, the same size", partial(sweep, "order=0.6:1:1000"), 2 * 10**8, 3),
+        (
+            "Regime map, 100 × 100 × 100,000 steps, 2 cores",
+            partial(fodyn.regime_map, MODEL, *grid, step=STEP, end=5000, jobs=2),
+            10**9,
+            1,
+        ),
+    ]
+    heun_step(1)
+    sweep("a0=0.25:0.5:8")
+    rows, floors = [], []
+    for name, work, steps, repeats in cases:
+        if steps <= 10**6:
+            work()
+        pairs = [(heun_step(), seconds(work) / steps) for _ in range(repeats)]
+        floors += [floor for floor, _ in pairs]
+        ratio, cost = median(own / floor for floor, own in pairs), median(own for _, own in pairs)
+        rows.append([name, f"{cost * 1e9:.1f}", f"{ratio:.2f}"])
+    floor = ["Heun step without memory, compiled by numba", f"{median(floors) * 1e9:.1f}", "1"]
+    return Table("Wall time per trajectory step", ["", "ns", "Heun steps"], [floor, *rows])
+
+
+def other_solvers(steps=20_000):
+    problem = rivals.plain_rhs(MODEL), MODEL.orders, MODEL.initial, STEP, steps
+    scheme = Scheme.of(MODEL, step=STEP, end=steps * STEP)
+    own, states = typical(solving(steps), 51), solving(steps)().states
+    rows = [["fodyn, pece", f"{own:.4f}", "1", ""]]
+    for name, work in [
+        ("pycaputo, PECE", partial(rivals.with_pycaputo, *problem)),
+        ("fodeint, Euler", partial(rivals.with_fodeint, *problem)),
+        ("The direct sum in NumPy, pece", partial(solve_directly, MODEL, scheme, problem[0])),
+    ]:
+        started = time.perf_counter()
+        theirs = work()
+        spent = time.perf_counter() - started
+        gap = "another scheme" if "Euler" in name else f"{np.abs(theirs - states).max():.0e}"
+        rows.append([name, f"{spent:.2f}", f"{spent / own:,.0f}", gap])
+    columns = ["", "Seconds", "Times fodyn's", "Largest difference"]
+    return Table(f"A run of {steps:,} steps", columns, rows)
+
+
+def error_against_time():
+    """The test problem of Diethelm, Ford and Freed (2002), whose solution at t = 1 is 1/4."""
+    q = 0.75
+    equation = (
+        "40320/gamma(9 - q)*t^(8 - q) - 3*gamma(5 + q/2)/gamma(5 - q/2)*t^(4 - q/2)"
+        " + 9/4*gamma(q + 1) + (3/2*t^(q/2) - t^4)^3 - abs(y)^(3/2)"
+    )
+    model = fodyn.load_model(
+        {"equations": {"y": equation}, "parameters": {"q": q}, "order": q, "initial": 0}
+    )
+    a, b = 40320 / math.gamma(9 - q), 3 * math.gamma(5 + q / 2) / math.gamma(5 - q / 2)
+
+    def rhs(y, t):
+        forcing = a * t ** (8 - q) - b * t ** (4 - q / 2) + 9 / 4 * math.gamma(q + 1)
+        return forcing + (1.5 * t ** (q / 2) - t**4) ** 3 - abs(y) ** 1.5
+
+    def own(method):
+        return lambda steps: fodyn.solve(model, method=method, step=1 / steps, end=1).states
+
+    def other(solver):
+        return lambda steps: solver(rhs, [q], [0.0], 1 / steps, steps)
+
+    solvers = {f"fodyn {method}": (own(method), 17) for method in ("trapezoid", "pece", "grunwald")}
+    solvers["pycaputo PECE"] = other(rivals.with_pycaputo), 13
+    solvers["fodeint Euler"] = other(rivals.with_fodeint), 13
+    curves, rows = {}, []
+    for name, (solve, largest) in solvers.items():
+        counts = [2**power for power in range(7, largest + 1, 2)]
+        times = [typical(partial(solve, steps), 3) for steps in counts]
+        errors = [abs(solve(steps)[-1, 0] - 0.25) for steps in counts]
+        curves[name] = times, errors
+        rows.append([name, f"{counts[-1]:,}", f"{times[-1]:.3f}", f"{errors[-1]:.1e}"])
+    title = (
+        f"Error at t = 1 on the Diethelm-Ford-Freed problem at order {q}, at the finest step tried"
+    )
+    return Table(title, ["", "Steps", "Seconds", "Error"], rows), curves
+
+
+def growth_in_steps():
+    counts = [10**4, 10**5, 10**6, 10**7]
+    times = [typical(solving(steps, every=100)) for steps in counts]
+    rows = [
+        [f"{n:,}", f"{t:.4f}", f"{t / n * 1e9:.0f}"] for n, t in zip(counts, times, strict=True)
+    ]
+    return Table("Growth in the number of steps", ["Steps", "Seconds", "ns per step"], rows), (
+        counts,
+        times,
+    )
+
+
+def growth_in_variables(steps=200_000):
+    sizes, times = [4, 10, 30, 100], []
+    for n in sizes:
+        ring = {
+            f"x{i}": f"(x{(i + 1) % n} - x{(i - 2) % n})*x{(i - 1) % n} - x{i} + 1.5"
+            for i in range(n)
+        }
+        model = fodyn.load_model(
+            {"equations": ring, "order": 0.95, "initial": np.linspace(0, 1, n)}
+        )
+        times.append(typical(solving(steps, model, every=100)) / steps)
+    rows = [
+        [str(n), f"{t * 1e9:.0f}", f"{t / n * 1e9:.1f}"] for n, t in zip(sizes, times, strict=True)
+    ]
+    columns = ["Variables", "ns per step", "ns per step and variable"]
+    return Table("Growth in the number of variables, on a Lorenz-96 ring", columns, rows), (
+        sizes,
+        times,
+    )
+
+
+def start_up():
+    imports = [sys.executable, "-c", "import numba, scipy.optimize, sympy"]
+    rows = []
+    for arguments in ("--help", "stability --model leslie_gower", "simulate --model leslie_gower"):
+        with tempfile.TemporaryDirectory() as cache:
+            cold = command([*FODYN, *arguments.split()], cache)[0]
+            pairs = [
+                (command([*FODYN, *arguments.split()], cache)[0], command(imports)[0])
+                for _ in range(5)
+            ]
+        warm, ratio = median(own for own, _ in pairs), median(own / base for own, base in pairs)
+        rows.append([f"fodyn {arguments}", f"{cold:.2f}", f"{warm:.2f}", f"{ratio:.2f}"])
+    note = "The imports are those of numba, scipy.optimize and sympy. simulate takes 100,000 steps."
+    return Table("Start-up", ["", "Cold, s", "Warm, s", "Warm over the imports"], rows, note)
+
+
+def peak_memory():
+    cases = {
+        "simulate, 10^5 steps, every 1,000th kept": "simulate --end 5000 --every 1000",
+        "simulate, 10^7 steps, every 1,000th kept": "simulate --end 500000 --every 1000",
+        "bifurcation, 1,000 × 200,000 steps": f"bifurcation --end 10000 --jobs 2 --sweep {SWEEP}",
+    }
+    shared = ["--model", "leslie_gower", "--order", "0.95"]
+    rows = []
+    for name, arguments in cases.items():
+        wall, peak = command([*FODYN, *arguments.split(), *shared])
+        rows.append([name, f"{wall:.1f}", f"{peak:.0f}"])
+    return Table("Whole commands", ["", "Seconds", "Peak MB"], rows)
