@@ -46,10 +46,12 @@ def principal_roots(jacobian: Floats, orders: Floats) -> Complexes:
     guesses = np.log(eigenvalues[eigenvalues != 0])[:, None] / [orders.min(), orders.max()]
     grid = np.linspace(low, high, 24)[:, None] + 1j * np.array([0.01, 0.8, 1.6, 2.4])
     z = np.concatenate([guesses.ravel(), grid.ravel()])
+    moving = np.ones(len(z), dtype=bool)
     for _ in range(60):
-        step = 1 / _sample(jacobian, orders, z)[1]
-        z = z - step / np.maximum(1, np.abs(step))
-    z = z[(np.abs(step) < 1e-9) & (np.abs(z.imag) < np.pi) & (z.real > low) & (z.real < 700)]
+        step = 1 / _sample(jacobian, orders, z[moving])[1]
+        z[moving] -= step / np.maximum(1, np.abs(step))
+        moving[moving] = np.abs(step) > 1e-7  # the error that is left is about its square
+    z = z[~moving & (np.abs(z.imag) < np.pi) & (z.real > low) & (z.real < 700)]
     roots: list[complex] = []
     for root in sorted(
         z.real + 1j * np.where(np.abs(z.imag) < 1e-9, 0, np.abs(z.imag)), key=np.imag

@@ -124,8 +124,23 @@ def symbols(roots: Iterable[Expr]) -> set[str]:
     return {node.name for node in walk(roots) if node.op == "symbol"}
 
 
-def substitute(roots: Sequence[Expr], replacements: Mapping[str, Expr]) -> list[Expr]:
+_ARITHMETIC: dict[str, Callable[..., Expr]] = {
+    "+": Expr.__add__,
+    "-": Expr.__sub__,
+    "*": Expr.__mul__,
+    "/": Expr.__truediv__,
+    "neg": Expr.__neg__,
+}
+
+
+def substitute(
+    roots: Sequence[Expr], replacements: Mapping[str, Expr], *, simplify: bool = False
+) -> list[Expr]:
+    """With `simplify`, the zeros and ones that this brings are dropped."""
+
     def visit(node: Expr, args: list[Expr]) -> Expr:
+        if simplify and node.op in _ARITHMETIC:
+            return _ARITHMETIC[node.op](*args)
         return apply(node.op, *args) if args else replacements.get(node.name, node)
 
     return fold(roots, visit)

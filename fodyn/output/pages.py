@@ -19,6 +19,7 @@ _MARKUP = re.compile(
     """,
     re.VERBOSE,
 )
+_NUMBERED_ITEM = re.compile(r"^(\d+)(?=[.)](\s|$))")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 64rem; margin: 2rem auto; padding: 0 1rem;
        color: #1a1a1a; background: #fff; overflow-wrap: break-word }
@@ -36,7 +37,9 @@ figure { margin: 1.5rem 0 } img { max-width: 100%; width: 48rem } figcaption { c
 
 def _escaped(text: str) -> str:
     lines = (_MARKUP.sub(r"\\\g<0>", line.strip()) for line in text.strip().split("\n"))
-    return "<br>".join(html.escape(line, quote=False) for line in lines)
+    return "<br>".join(
+        _NUMBERED_ITEM.sub(r"\1\\", html.escape(line, quote=False)) for line in lines
+    )
 
 
 def as_markdown(blocks: Iterable[Block]) -> str:

@@ -63,6 +63,8 @@ def parse_document(text: str, name: str) -> Document:
         line = text.count("\n", 0, error.position) + 1
         reason = f"control character U+{ord(text[error.position]):04X}; is this a text file?"
         raise InputError(reason, place=f"{name}, line {line}") from None
+    except InputError:
+        raise
     except (ValueError, OverflowError):
         raise InputError("a quoted \\ escape names no character", place=name) from None
     if root is None:

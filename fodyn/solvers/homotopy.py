@@ -9,7 +9,7 @@ Each stage starts a new memory, so below order 1 this does not solve the Caputo 
 """
 
 import math
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 from fodyn.jit.values import Value
 from fodyn.model.calculus import differentiate
@@ -18,7 +18,7 @@ from fodyn.model.expression import ONE, TIME, ZERO, Expr, apply, substitute, sym
 from fodyn.solvers.field import STEP, State, System, order_symbol
 from fodyn.solvers.method import Context, Method, Series
 
-Powers = tuple[int, ...]  # sorted, with repeats: (0, 0, 2) is tau^(2 q_0 + q_2)
+Powers = tuple[int, ...]  # with repeats: (0, 0, 2) is tau^(2 q_0 + q_2)
 _CLOCK = -1
 
 
@@ -26,7 +26,8 @@ def stage_end(system: System, series: Series) -> list[Expr]:
     """The state after one stage, in terms of the state at its start."""
     clocked = TIME.name in symbols(system.right_sides)
     kinds = [_CLOCK] * clocked + sorted(set(series.same_order_as))
-    # The partial derivatives of x and of f(x) by the tau^q, at tau = 0.
+    # The partial derivatives of x and of f(x) by the tau^q. Those of f are in terms of symbols
+    # for those of x, whose values at tau = 0 follow degree by degree.
     x_partials: dict[str, Expr] = {}
     f_partials: dict[Powers, list[Expr]] = {(): list(system.right_sides)}
     directions = {kind: {TIME.name: ONE if kind == _CLOCK else ZERO} for kind in kinds}
@@ -36,16 +37,18 @@ def stage_end(system: System, series: Series) -> list[Expr]:
         for powers in combinations_with_replacement(kinds, degree):
             if powers:
                 f_partials[powers] = differentiate(f_partials[powers[:-1]], directions[powers[-1]])
-            for i, partial in enumerate(substitute(f_partials[powers], x_partials)):
-                own, name = series.same_order_as[i], system.variables[i]
-                raised = tuple(sorted((*powers, own)))
-                coefficient = partial / _factorial(powers) * _gain(powers, own, series)
+            for kind, name in product(kinds, system.variables):
+                higher = _partial_name(name, (*powers, kind))
+                directions[kind][_partial_name(name, powers)] = symbol(higher)
+                x_partials.setdefault(higher, ZERO)
+            for i, partial in enumerate(substitute(f_partials[powers], x_partials, simplify=True)):
+                raised = (*powers, series.same_order_as[i])
+                coefficient = partial / _factorial(powers) * _gain(powers, raised[-1], series)
                 ends[i] += coefficient * STEP ** _exponent(raised)
-                x_partials[_partial_name(name, raised)] = coefficient * _factorial(raised)
-                for kind in set(raised):
-                    lowered = _partial_name(name, _without(raised, kind))
-                    directions[kind][lowered] = symbol(_partial_name(name, raised))
-            require_compilable(ends)
+                x_partials[_partial_name(system.variables[i], raised)] = coefficient * _factorial(
+                    raised
+                )
+            require_compilable([*ends, *f_partials[powers]])
     return ends
 
 
@@ -65,13 +68,8 @@ def _factorial(powers: Powers) -> int:
     return math.prod(math.factorial(powers.count(kind)) for kind in set(powers))
 
 
-def _without(powers: Powers, kind: int) -> Powers:
-    index = powers.index(kind)
-    return powers[:index] + powers[index + 1 :]
-
-
 def _partial_name(variable: str, powers: Powers) -> str:
-    return f"{variable} {powers}" if powers else variable
+    return f"{variable} {sorted(powers)}" if powers else variable
 
 
 def _advance(context: Context, n: Value, state: State) -> State:

@@ -95,6 +95,9 @@ class Equations:
             x, p = points[rows], parameters[rows]
             values, done = self.residuals(x, p, time)
             shrunk = np.abs(x) < np.where(done, _COLLAPSE**2, _COLLAPSE)[:, None] * largest[rows]
+            shrunk |= ~done[:, None] & (
+                np.abs(x) < _COLLAPSE**2 * largest[rows].max(axis=1)[:, None]
+            )
             if (shrunk & (x != 0)).any():
                 snapped = np.where(shrunk, 0, x)
                 exact = self.are_roots(snapped, p, time)

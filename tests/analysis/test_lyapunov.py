@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from pymittagleffler import mittag_leffler
+
+import fodyn
+from tests.helpers import food_chain, system
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+LORENZ = fodyn.load_model("lorenz")
+
+
+@pytest.mark.parametrize("q", [0.6, 0.9, 1, 1.5])
+def test_growing_linear_modes_have_the_rate_lambda_to_the_inverse_order(q):
+    model = system(q, [0, 0], rate=0, x="2*x + y", y="0.5*y")
+    found = fodyn.lyapunov(model, step=0.001, end=100, transient=50).exponents
+    assert found == pytest.approx([2 ** (1 / q), 0.5 ** (1 / q)], rel=1e-3)
+
+
+@pytest.mark.parametrize("method", ["pece", "trapezoid"])
+def test_shrinking_modes_have_their_rates_at_order_one(method):
+    found = fodyn.lyapunov(system(1, x="-x + y", y="-5*y"), method=method, step=0.002).exponents
+    assert found == pytest.approx([-1, -5], rel=1e-3)
+
+
+def test_with_memory_a_stable_equilibrium_has_an_exponent_near_zero():
+    [exponent] = fodyn.lyapunov(system(0.9, x="-x"), end=1000).exponents
+    assert -0.005 < exponent < 0
+
+
+@pytest.mark.parametrize("interval", [1, 0.02])
+def test_restarting_gives_an_exponent_that_depends_on_the_interval(interval):
+    result = fodyn.lyapunov(
+        system(0.9, x="x"), step=0.001, end=50, memory="restart", renormalise=interval
+    )
+    expected = np.log(mittag_leffler(interval**0.9, 0.9, 1.0).real) / interval
+    assert result.exponents == pytest.approx([expected], rel=1e-3)
+    assert "depend on the renormalisation interval" in result.warnings[0]
+
+
+@pytest.mark.parametrize("order", [1, 0.995, (0.99, 1, 0.98)])
+def test_full_memory_does_not_depend_on_the_interval(order):
+    short, long = (
+        fodyn.lyapunov(LORENZ.replace(order=order), renormalise=t).exponents for t in (0.01, 0.7)
+    )
+    assert short == pytest.approx(long, abs=1e-8)
+
+
+def test_too_long_an_interval_is_noticed():
+    assert (
+        "Renormalise more often"
+        in fodyn.lyapunov(LORENZ.replace(order=1), renormalise=10).warnings[-1]
+    )
+
+
+def test_lorenz_at_order_one():
+    [spectrum] = fodyn.lyapunov(LORENZ.replace(order=1), end=4000).spectra
+    assert spectrum.exponents == pytest.approx([0.9056, 0, -14.572], abs=0.02)
+    assert sum(spectrum.exponents) == pytest.approx(-41 / 3, abs=0.01)
+    assert 0 < spectrum.uncertainties[0] < 0.02
+
+
+def test_the_largest_exponent_is_the_separation_rate_of_two_runs():
+    model = food_chain(0.99, a0=0.47)
+    first, second = (
+        fodyn.solve(model.replace(initial={"X": 1.2 + d}), end=5000) for d in (0, 1e-11)
+    )
+    gaps = np.linalg.norm(first.states - second.states, axis=1)
+    assert gaps.max() < 0.5
+    slope = np.polyfit(first.times[20_000:], np.log(gaps[20_000:]), 1)[0]
+    assert slope > 0.002
+    assert fodyn.lyapunov(model, end=5000, transient=1000, count=1).exponents == pytest.approx(
+        [slope], rel=0.05
+    )
+
+
+def test_a_sweep_equals_its_single_runs():
+    along = fodyn.lyapunov(LORENZ, "order=0.9921875:1:5", end=30)
+    for q, row in zip(np.linspace(0.9921875, 1, 5), along.exponents, strict=True):
+        assert np.array_equal(row, fodyn.lyapunov(LORENZ.replace(order=q), end=30).exponents)
+
+
+def test_a_diverged_run_has_no_exponents():
+    result = fodyn.lyapunov(system(0.9, [0], {"p": 0}, x="p + x^2"), "p=-1:1:2")
+    assert [spectrum.status for spectrum in result.spectra] == ["ok", "diverged"]
+    assert np.isnan(result.exponents[1]).all()

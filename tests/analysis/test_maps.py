@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+import fodyn
+from tests.helpers import food_chain, system
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_the_stability_region_of_a_spiral(swapped):
+    model, sweeps = (
+        system(parameters={"p": 0}, x="p*x - y", y="x + p*y"),
+        ["p=-0.95:2:30", "order=0.31:1.5:20"],
+    )
+    result = fodyn.stability_map(model, *(sweeps[::-1] if swapped else sweeps))
+    critical = 2 / np.pi * np.arctan2(1, np.linspace(-0.95, 2, 30))[:, None]
+    stable = critical > np.linspace(0.31, 1.5, 20)
+    assert np.array_equal(np.array(result.verdicts) == "stable", stable.T if swapped else stable)
+    np.testing.assert_allclose(
+        result.critical_orders.T if swapped else result.critical_orders, critical + 0 * stable
+    )
+
+
+def test_cells_agree_with_solving_each_one_in_full():
+    result = fodyn.stability_map(food_chain(0.9), "a0=0.1:0.5:12", "c3=0.04:0.0505:12", at="E*")
+    a0, c3 = np.linspace(0.1, 0.5, 12), np.linspace(0.04, 0.0505, 12)
+    seen = set()
+    for i, j in np.random.default_rng(0).integers(0, 12, (16, 2)):
+        equilibria = fodyn.stability(food_chain(0.9, a0=a0[i], c3=c3[j])).equilibria
+        verdicts = [e.verdict for e in equilibria if e.name == "E*"] or ["none"]
+        assert result.verdicts[i][j] == min(verdicts)  # "stable" sorts before "unstable"
+        seen.add(result.verdicts[i][j])
+    assert seen == {"none", "stable", "unstable"}
+
+
+def test_a_regime_map_tells_chaos_from_a_torus():
+    result = fodyn.regime_map(food_chain(1), "a0=0.25:0.47:2", "order=0.95:0.99:2", end=20_000)
+    labels = [[regime.label for regime in row] for row in result.regimes]
+    assert labels == [["equilibrium", "equilibrium"], ["period-1", "chaos"]]
+    torus = system(parameters={"a": 1}, x="sin(t) + a*sin(sqrt(2)*t) - x")
+    [row, _] = fodyn.regime_map(torus, "a=0.5:1:2", "order=0.9:1:2", end=500).regimes
+    assert [regime.label for regime in row] == ["irregular", "irregular"]

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+import fodyn
+from tests.helpers import food_chain, system
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+HASTINGS, ROSSLER = fodyn.load_model("hastings"), fodyn.load_model("rossler").replace(order=1)
+HUDA_3 = {"a1": 3, "a2": 0.1, "b1": 2.5, "b2": 2, "d2": 0.02, "A": 1}
+
+CASES = {
+    "exponential decay": (system(1, x="-x"), 100, "equilibrium"),
+    "power-law decay": (system(0.3, x="-x"), 100, "equilibrium"),
+    "still far, but closing": (
+        HASTINGS.replace(parameters=HUDA_3, order=0.65, initial=[1, 0.5, 1.5]),
+        5000,
+        "equilibrium",
+    ),
+    "barely begun": (system(1, x="-x/1000"), 100, "not settled"),
+    "unbounded drift": (system(0.5, x="1"), 100, "not settled"),
+    "slow spiral": (system(1, x="y - 0.002*x", y="-x"), 300, "not settled"),
+    "centre": (system(1, x="y", y="-x"), 300, "period-1"),
+    "forced": (system(0.7, x="sin(t) - x"), 300, "period-1"),
+    "after a pulse": (system(0.8, x="(t < 5) - x"), 300, "equilibrium"),
+    "in an invariant plane": (food_chain(0.8).replace(initial=[1, 0, 0]), 500, "equilibrium"),
+    "drifting cycle": (food_chain(0.85), 5000, "period-1"),
+    "Rössler 2.5": (ROSSLER.replace(parameters={"c": 2.5}), 1000, "period-1"),
+    "Rössler 3.5": (ROSSLER.replace(parameters={"c": 3.5}), 1000, "period-2"),
+    "Rössler 4": (ROSSLER.replace(parameters={"c": 4}), 1000, "period-4"),
+    "Rössler 5.7": (ROSSLER, 1000, "irregular"),
+    "banded chaos": (food_chain(1), 20_000, "irregular"),
+    "blow-up": (system(x="x^2"), 10, "diverged"),
+}
+
+
+@pytest.mark.parametrize(("model", "end", "label"), CASES.values(), ids=CASES)
+def test_regimes(model, end, label):
+    assert fodyn.solve(model, end=end, every=100).regime.label == label
+
+
+def test_the_step_check_catches_a_false_oscillation():
+    run = fodyn.solve(HASTINGS.replace(order=0.93), method="grunwald", step=0.1, check=True)
+    assert [regime.label for regime in run.check.regimes] == [
+        "period-1",
+        "equilibrium",
+        "equilibrium",
+    ]
+    assert "do not trust" in run.warnings[-1]
+
+
+@pytest.mark.parametrize(("method", "order"), [("pece", 2), ("grunwald", 1), ("trapezoid", 2)])
+def test_the_step_check_estimates_the_true_error(method, order):
+    run = fodyn.solve(system(1, x="-x"), method=method, step=0.02, end=40, check=True)
+    assert run.check.error == pytest.approx(np.abs(run["x"] - np.exp(-run.times)).max(), rel=0.05)
+    assert run.check.observed_order == pytest.approx(order, abs=0.1)
+    assert not run.check.regime_changed
+
+
+def test_the_step_check_says_when_chaotic_paths_part():
+    run = fodyn.solve(fodyn.load_model("lorenz"), check=True)
+    assert run.check.observed_order is None
+    assert "changes the path" in run.warnings[0]

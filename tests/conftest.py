@@ -1,0 +1,64 @@
+import json
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads; tests run side by side
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from fodyn.cli.app import app
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    os.environ["FODYN_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not strict JSON")
+
+        return json.loads(self.out, parse_constant=refuse)
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in the test's own working folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        path = Path(name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(
+            content if isinstance(content, bytes) else dedent(content).lstrip("\n").encode()
+        )
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(write, monkeypatch):
+    """Runs a command line in this process. An exception that escapes it fails the test."""
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def cli(line):
+        result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+        return Ran(result.exit_code, result.stdout, result.stderr)
+
+    return cli

@@ -1,0 +1,66 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+import fodyn
+from fodyn.jit import machine_code
+from fodyn.jit.program import Workspace
+from fodyn.jit.trace import Trace
+from tests.helpers import system
+
+
+def sum_of_even_numbers(below):
+    trace = Trace()
+    total = trace.buffer("total")
+    with trace.loop(trace.first, trace.last) as n, trace.when((n % 2).equals(0)):
+        total[()] += n
+    buffers = Workspace(trace.compile())
+    buffers.run(0, below)
+    return buffers["total"][0]
+
+
+@pytest.fixture
+def compilations(monkeypatch, tmp_path):
+    monkeypatch.setenv("FODYN_CACHE", str(tmp_path / "cache"))
+    sources, compile_source = [], machine_code._compiled
+    monkeypatch.setattr(machine_code, "_compiled", lambda s: sources.append(s) or compile_source(s))
+    return sources
+
+
+def test_a_second_compilation_comes_from_the_disk(compilations):
+    assert [sum_of_even_numbers(7), sum_of_even_numbers(9)] == [12, 20]
+    assert len(compilations) == 1
+
+
+def test_a_damaged_entry_is_compiled_again(compilations, tmp_path):
+    sum_of_even_numbers(3)
+    [entry] = (tmp_path / "cache" / "kernels").iterdir()
+    entry.write_bytes(entry.read_bytes()[:-100])
+    assert sum_of_even_numbers(7) == 12
+    assert len(compilations) == 2
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(compilations, tmp_path):
+    (tmp_path / "cache").write_text("a file where the folder should be")
+    assert sum_of_even_numbers(7) == 12
+
+
+def test_new_values_compile_nothing(compilations):
+    model = system(u="-k*u + 0.123", parameters={"k": 1})
+    fodyn.solve(model)
+    fodyn.solve(model.replace(parameters={"k": 2}, order=0.4, initial=3), step=0.02, end=5, every=3)
+    assert len(compilations) == 1
+
+
+def test_processes_may_start_at_once_on_an_empty_cache(tmp_path):
+    command = [sys.executable, "-m", "fodyn", "simulate", "--model", "sir", "--json"]
+    environment = os.environ | {"FODYN_CACHE": str(tmp_path)}
+    processes = [
+        subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(3)
+    ]
+    outputs = {process.communicate(timeout=120)[0] for process in processes}
+    assert [process.returncode for process in processes] == [0, 0, 0]
+    assert len(outputs) == 1
+    assert not list(tmp_path.rglob("*.tmp"))

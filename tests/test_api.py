@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import fodyn
+from tests.helpers import food_chain, system
+
+
+def test_replace_leaves_the_model_alone_and_takes_numpy_values():
+    model = food_chain(0.85)
+    changed = model.replace(
+        parameters={"a0": np.float32(0.5)}, order=np.full(3, 0.7), initial={"Y": 2}
+    )
+    assert (model.parameters["a0"], model.orders[0]) == (0.35, 0.85)
+    assert (changed.parameters["a0"], changed.orders, changed.initial) == (
+        0.5,
+        (0.7,) * 3,
+        (1.2, 2, 1.2),
+    )
+    assert system(x="-x", y="x", initial=np.array([1.0, 2.0])).initial == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda m: fodyn.solve(m, method="peec"),
+            "method: unknown method 'peec'. Did you mean 'pece'",
+        ),
+        (lambda m: fodyn.solve(m, step=float("nan")), "step: expected a number"),
+        (lambda m: fodyn.solve("hastings"), "expected a Model"),
+        (lambda m: fodyn.bifurcation(m, "a0=1:2"), "expected NAME=FROM:TO:COUNT"),
+        (lambda m: fodyn.bifurcation(m, "a0=1:2:3", jobs=0), "jobs: expected a whole number"),
+        (lambda m: m.replace(parameters={"a00": 1}), "Did you mean 'a0'"),
+    ],
+)
+def test_bad_arguments_are_named(call, message):
+    with pytest.raises(fodyn.InputError, match=message):
+        call(food_chain(0.85))
+
+
+def test_a_diverged_run_warns_and_does_not_raise():
+    with pytest.warns(UserWarning, match="diverged at t"):
+        run = fodyn.solve(system(x="x^2"), end=10)
+    assert run.status == "diverged"
+    assert np.isfinite(run.states).all()

@@ -1,0 +1,80 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+import fodyn
+from tests.helpers import ROOT
+
+LAYERS = ["cli", "api", "experiment", "output", "analysis", "solvers", "model", "jit", "reading"]
+SOURCES = [path for path in (ROOT / "fodyn").rglob("*.py") if not path.name.startswith("__")]
+
+
+def layer(module):
+    part = module.split(".")[1]
+    return LAYERS.index(part) if part in LAYERS else len(LAYERS)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def called_names(path):
+    calls = (
+        n for n in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(n, ast.Call)
+    )
+    return {call.func.id for call in calls if isinstance(call.func, ast.Name)}
+
+
+def test_imports_run_down_the_layers():
+    upward = [
+        (module_of(path), name)
+        for path in SOURCES
+        for name in imports(path)
+        if name.startswith("fodyn.") and layer(name) < layer(module_of(path))
+    ]
+    assert len(SOURCES) > 50
+    assert upward == []
+
+
+@pytest.mark.parametrize("folder", ["solvers", "analysis"])
+def test_numerics_neither_print_nor_draw_nor_touch_files(folder):
+    forbidden = ("matplotlib", "rich", "typer", "pathlib", "fodyn.files")
+    for path in (ROOT / "fodyn" / folder).rglob("*.py"):
+        assert not [name for name in imports(path) if name.startswith(forbidden)], path
+        assert not called_names(path) & {"print", "open"}, path
+
+
+def test_nothing_executes_text_or_forks():
+    for path in SOURCES:
+        assert not called_names(path) & {"eval", "exec", "compile", "sympify", "parse_expr"}, path
+        assert not [
+            name for name in imports(path) if name.startswith(("multiprocessing", "subprocess"))
+        ]
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "fodyn", "simulate", "--help"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    names = {line.split("|")[-1].strip().split(".")[0] for line in loaded.splitlines()}
+    assert "typer" in names
+    assert not names & {"numpy", "scipy", "sympy", "llvmlite", "numba", "matplotlib"}
+
+
+def test_the_public_api_is_what_the_manual_lists():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in fodyn.__all__:
+        assert getattr(fodyn, name)
+        assert name in manual
+    with pytest.raises(AttributeError):
+        _ = fodyn.integrate

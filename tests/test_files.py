@@ -1,0 +1,46 @@
+import errno
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fodyn.files import file_name, write_files
+
+
+@pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
+def test_a_failure_midway_leaves_every_earlier_file_whole(tmp_path, failure):
+    first, second = tmp_path / "a.png", tmp_path / "b.csv"
+    write_files({first: b"old picture", second: "old data"})
+
+    def lines():
+        yield "new data"
+        raise failure
+
+    with pytest.raises(type(failure)):
+        write_files({first: b"new picture", second: lines()})
+    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {
+        "a.png": "old picture",
+        "b.csv": "old data",
+    }
+
+
+def test_an_error_names_the_wanted_file(tmp_path):
+    (tmp_path / "taken").mkdir()
+    with pytest.raises(IsADirectoryError) as error:
+        write_files({tmp_path / "taken": "text"})
+    assert error.value.filename == str(tmp_path / "taken")
+
+
+@given(
+    st.text()
+    | st.sampled_from(["../up", "/etc/x", "C:\\x", "..", "NUL", "con.txt", "a" * 500, "字" * 200])
+)
+def test_any_name_becomes_one_harmless_file_name(name):
+    stem = file_name(name)
+    assert Path(stem).name == stem
+    assert not set(stem) & set('\\/:*?"<>|+\0')
+    assert not stem.startswith((".", "-"))
+    assert stem.split(".")[0].lower() not in ("nul", "con")
+    assert len(stem.encode()) < 250
+    assert file_name(stem) == stem
