@@ -5,8 +5,9 @@ based_on: mondal_ex1
 tasks:
   # First case: a0 = 0.27. At these orders Z takes a long time to build up.
   a027: {run: stability, parameters: {a0: 0.27}, order: 0.65}
-  a027_m065: &slow
-    {run: simulate, parameters: {a0: 0.27}, order: 0.65, every: 40, assumed: {end: 40000, transient: 20000}}
+  a027_m065:
+    <<: &slow {run: simulate, parameters: {a0: 0.27}, every: 40, assumed: {end: 40000, transient: 20000}}
+    order: 0.65
   a027_m060: {<<: *slow, order: 0.60}
   a027_both: {<<: *slow, vary: {order: [0.65, 0.60]}}
 

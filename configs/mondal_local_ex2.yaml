@@ -9,7 +9,7 @@ settings:
 
 tasks:
   rest: {run: stability, order: 0.65}
-  m065: &slow {run: simulate, order: 0.65, every: 40, assumed: {end: 40000, transient: 20000}}
+  m065: {<<: &slow {run: simulate, every: 40, assumed: {end: 40000, transient: 20000}}, order: 0.65}
   m060: {<<: *slow, order: 0.60}
   both: {<<: *slow, vary: {order: [0.65, 0.60]}}
   caption_m100: &caption {run: simulate, parameters: {a0: 0.47}, order: 1}

@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 Key = tuple[str | int, ...]
 
+DECIMAL_COMMA = (
+    "this looks like a decimal comma. Write a decimal point, as in 0.85, and no thousands separator"
+)
+
 
 class InputError(ValueError):
     """Input that fodyn refuses.

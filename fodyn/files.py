@@ -19,6 +19,16 @@ def cache_folder() -> Path:
     return Path(os.environ.get("FODYN_CACHE") or user_cache_path("fodyn"))
 
 
+def check_writable(path: Path) -> None:
+    """Fail now for the reasons that writing `path` later is known to fail for."""
+    with _blaming(path):
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if not folder.is_dir():
+            raise NotADirectoryError(errno.ENOTDIR, f"{folder.name} is not a folder")
+        if not os.access(folder, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+
+
 def write_files(files: Mapping[Path, Content]) -> None:
     """Write every file to a draft beside it, and rename the drafts once all are complete.
 

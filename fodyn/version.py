@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 __version__ = "0.1.0"
+FORMAT = 1  # of model files, configs and saved results
 
 
 @cache

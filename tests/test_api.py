@@ -6,7 +6,9 @@ from tests.helpers import food_chain, system
 
 
 def test_replace_leaves_the_model_alone_and_takes_numpy_values():
-    model = food_chain(0.85)
+    model = food_chain(np.array(0.85))
+    with pytest.raises(TypeError):
+        model.parameters["a0"] = 1
     changed = model.replace(
         parameters={"a0": np.float32(0.5)}, order=np.full(3, 0.7), initial={"Y": 2}
     )
@@ -30,6 +32,11 @@ def test_replace_leaves_the_model_alone_and_takes_numpy_values():
         (lambda m: fodyn.solve("hastings"), "expected a Model"),
         (lambda m: fodyn.bifurcation(m, "a0=1:2"), "expected NAME=FROM:TO:COUNT"),
         (lambda m: fodyn.bifurcation(m, "a0=1:2:3", jobs=0), "jobs: expected a whole number"),
+        (lambda m: fodyn.load_model(None), "expected a name, a path or a mapping"),
+        (lambda m: m.replace(parameters=[1, 2]), "expected a mapping"),
+        (lambda m: m.replace(parameters={"a0": 10**400}), "expected a number"),
+        (lambda m: m.replace(initial={1, 2, 3}), "expected 3 values"),
+        (lambda m: m.rhs([1, 2]), "expected 3 values"),
         (lambda m: m.replace(parameters={"a00": 1}), "Did you mean 'a0'"),
     ],
 )

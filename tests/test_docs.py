@@ -7,7 +7,7 @@ import pytest
 import fodyn
 from fodyn.experiment.config import ClaimEntry, Config, PanelEntry
 from fodyn.experiment.options import Options
-from fodyn.model.loading import CATALOGUE
+from fodyn.shelves import CATALOGUE
 from fodyn.solvers.scheme import METHODS
 from tests.helpers import ROOT, system
 

@@ -22,12 +22,12 @@ class Continuum:
 
     fixed: Mapping[str, float]
     varying: tuple[str, ...]
-    dimension: int
     example: Mapping[str, float]
+    unrestricted: bool  # whether the varying coordinates may take any values
 
     def __str__(self) -> str:
         parts = [f"{name} = {value:.6g}" for name, value in self.fixed.items()]
-        if self.dimension == len(self.varying):
+        if self.unrestricted:
             return ", ".join([*parts, *(f"any {name}" for name in self.varying)])
         through = ", ".join(f"{self.example[name]:.6g}" for name in self.varying)
         return ", ".join([*parts, f"({', '.join(self.varying)}) on a set through ({through})"])
@@ -48,7 +48,7 @@ class Equilibria:
 
 def require_autonomous(model: Model) -> None:
     if not model.autonomous:
-        raise InputError("the equations depend on t, so the system has no equilibria to analyse")
+        raise InputError(f"the equations of {model.name} depend on t, so it has no equilibria")
 
 
 def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
@@ -143,4 +143,8 @@ class _Search:
         example = dict(zip(self.model.variables, root.tolist(), strict=True))
         varying = tuple(name for name, moved in zip(example, moves, strict=True) if moved)
         fixed = {name: value for name, value in example.items() if name not in varying}
-        return Continuum(fixed, varying, min(len(directions), len(varying)), example)
+        anywhere = np.where(moves, self.scattered_starts(), root)
+        values, are_roots = self.equations.residuals(anywhere, self.parameters)
+        return Continuum(
+            fixed, varying, example, bool(are_roots[np.isfinite(values).all(axis=1)].all())
+        )

@@ -15,8 +15,9 @@ from fodyn.model.compilation import require_compilable
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
 from fodyn.solvers.batch import in_lanes
+from fodyn.solvers.method import Series
 from fodyn.solvers.observation import Progress
-from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.scheme import METHODS, Scheme
 from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
 
 MemoryKind = Literal["full", "restart"]
@@ -81,7 +82,9 @@ class SpectrumJob:
             vectors = size if count is None else read_count(count)
             if vectors > size:
                 raise InputError(f"there are {size} variables, so at most {size} exponents")
-            require_compilable(with_tangents(model, vectors).right_sides)
+            require_compilable(
+                METHODS[scheme.method].derived(with_tangents(model, vectors), Series())
+            )
         with within("renormalise"):
             interval = _DEFAULT_INTERVAL if renormalise is None else _in_steps(renormalise, scheme)
         tangents = Tangents(vectors, interval, memory == "restart")

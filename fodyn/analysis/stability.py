@@ -82,7 +82,7 @@ def linearise(
     """The Jacobians and their eigenvalues; NaN eigenvalues where there is no derivative."""
     equations = Equations.of(model)
     jacobians = equations.jacobians(points, parameters, time)
-    smooth = np.isfinite(jacobians).all(axis=(1, 2))
+    smooth = np.isfinite(jacobians).all(axis=(1, 2)) & ~equations.at_kinks(points, parameters, time)
     eigenvalues = np.full(points.shape, np.nan, complex)
     alternatives = equations.alternative_jacobians(points, parameters, time)
     eigenvalues[smooth] = spectra(jacobians[smooth], alternatives[:, smooth])

@@ -9,8 +9,9 @@ import typer
 
 from fodyn.cli import flags
 from fodyn.cli.analyses import ANALYSES
-from fodyn.cli.flags import option, switch
+from fodyn.cli.flags import names_on, option, switch
 from fodyn.cli.status import exit_status
+from fodyn.shelves import CATALOGUE, CONFIGS
 from fodyn.version import __version__
 
 app = typer.Typer(
@@ -48,7 +49,9 @@ def run(
     configs: Annotated[
         list[str],
         typer.Argument(
-            metavar="CONFIG...", help="Config files, or built-in names (see fodyn configs)."
+            metavar="CONFIG...",
+            help="Config files, or built-in names (see fodyn configs).",
+            autocompletion=names_on(CONFIGS),
         ),
     ],
     out: Annotated[
@@ -99,7 +102,10 @@ for _command in ANALYSES:
 
 @app.command()
 def models(
-    name: Annotated[flags.Text, typer.Argument(help="A built-in name or a model file.")] = None,
+    name: Annotated[
+        flags.Text,
+        typer.Argument(help="A built-in name or a model file.", autocompletion=names_on(CATALOGUE)),
+    ] = None,
     as_json: flags.Json = False,
 ) -> None:
     """List the built-in models, or show one model's equations and parameters.
@@ -114,7 +120,9 @@ def models(
 
 @app.command()
 def configs(
-    name: Annotated[flags.Text, typer.Argument(help="A built-in name.")] = None,
+    name: Annotated[
+        flags.Text, typer.Argument(help="A built-in name.", autocompletion=names_on(CONFIGS))
+    ] = None,
     as_json: flags.Json = False,
 ) -> None:
     """List the built-in configs, or print one to start your own from.

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from fodyn.analysis.sweep import Engine
-from fodyn.errors import InputError, excerpt
+from fodyn.errors import DECIMAL_COMMA, InputError, excerpt
 from fodyn.experiment.options import Layer, Options
 from fodyn.model.fields import read_count
 from fodyn.output.checkpoints import CheckpointStore
@@ -64,10 +64,9 @@ def _assignments(texts: list[str], key: str) -> dict[str, str]:
 def _per_variable(text: str, key: str) -> list[str] | dict[str, str]:
     """`1.2,1.2,1.2`, perhaps in brackets, or `x=1.2,y=1.2`."""
     text = re.sub(r"^\[(.*)\]$|^\(([^()]*)\)$", lambda m: m[1] or m[2] or "", text.strip())
-    if re.search(r",0\d|\d,\d+\s*;|;\s*-?\d+,\d", text) or (
-        "=" in text and re.search(r"\d,\d", text)
-    ):
-        reason = f"'{excerpt(text)}' looks like a decimal comma. Write a decimal point, as in 0.85"
-        raise InputError(reason, (key,))
+    # 0,5 is two values only where every comma is written that way, and no name is given.
+    mixed = re.search(r",\s|[;=]", text) and re.search(r"(?<![\w.])\d+,\d+(?![\d.])", text)
+    if mixed or re.search(r",0\d", text):
+        raise InputError(f"'{excerpt(text)}': {DECIMAL_COMMA}", (key,))
     parts = [part.strip() for part in _COMMA_OUTSIDE_BRACKETS.split(text)]
     return _assignments(parts, key) if "=" in text else parts

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from fodyn.errors import InputError
 from fodyn.experiment.config import Config
-from fodyn.experiment.plan import CONFIGS
 from fodyn.files import write_files
 from fodyn.model.file import ModelFile
-from fodyn.model.loading import CATALOGUE, load_model
+from fodyn.model.loading import load_model
 from fodyn.model.model import Model
 from fodyn.output.blocks import Table
 from fodyn.output.json_data import Record, dumps
@@ -18,6 +17,7 @@ from fodyn.output.tables import model_blocks
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
 from fodyn.reading.text import read_text
+from fodyn.shelves import CATALOGUE, CONFIGS
 
 
 def list_models(as_json: bool) -> None:
@@ -52,7 +52,7 @@ def _model_record(model: Model) -> Record:
         "title": model.title,
         "reference": model.reference,
         "equations": {v: e.text for v, e in zip(model.variables, model.equations, strict=True)},
-        "parameters": model.parameters,
+        "parameters": dict(model.parameters),
         "order": model.orders,
         "initial": model.initial,
     }

@@ -10,14 +10,14 @@ from typing import Any
 
 from fodyn.analysis.sweep import Engine
 from fodyn.cli.arguments import read_engine, read_layer
-from fodyn.cli.single_task import FORMATS
 from fodyn.cli.status import BAD_INPUT, DONE, NOT_AS_EXPECTED, complain
 from fodyn.errors import InputError, unknown
 from fodyn.experiment.plan import Experiment, plan_experiment
-from fodyn.experiment.publishing import publish, publish_index
+from fodyn.experiment.publishing import check_folder, publish, publish_index
 from fodyn.experiment.resolved import assumptions
 from fodyn.experiment.running import Completed, run_experiment
 from fodyn.output.blocks import Heading
+from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import Record, dumps
 from fodyn.output.report import assumptions_table, claim_blocks
 from fodyn.output.terminal import show, tell
@@ -48,8 +48,6 @@ class _Tally:
 
 def run_configs(given: dict[str, Any]) -> int:
     root, several = Path(given["out"] or "figures"), len(given["configs"]) > 1
-    if root.exists() and not root.is_dir():
-        raise InputError(f"{root} is a file; expected a folder", place="--out")
     for name in given["formats"] or ():
         if name not in FORMATS:
             raise InputError(unknown("format", name, FORMATS), place="--format")
@@ -81,6 +79,9 @@ def _run_one(
     def announce(message: str, kind: str = "") -> None:
         tell(f"{experiment.name}: {message}", kind)
 
+    check_folder(experiment, folder)
+    for warning in experiment.warnings:
+        announce(warning, "warning")
     done = run_experiment(experiment, engine, announce)
     if not given["as_json"]:
         _show(done, given["quiet"])

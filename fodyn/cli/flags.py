@@ -4,15 +4,44 @@ Values arrive as text and go through the same schema as a config's, so that they
 the same way and refused with the same messages.
 """
 
+import glob
+from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from fodyn.shelves import CATALOGUE, Shelf
 
-def option(name: str, metavar: str, description: str, panel: str = "Options") -> Any:
+Completer = Callable[..., list[str]]
+
+
+def option(
+    name: str,
+    metavar: str,
+    description: str,
+    panel: str = "Options",
+    complete: Completer | None = None,
+) -> Any:
     return typer.Option(
-        name, metavar=metavar, help=description, show_default=False, rich_help_panel=panel
+        name,
+        metavar=metavar,
+        help=description,
+        show_default=False,
+        rich_help_panel=panel,
+        autocompletion=complete,
     )
+
+
+def names_on(shelf: Shelf) -> Completer:
+    """Completes built-in names and the paths of YAML files."""
+
+    def complete(incomplete: str) -> list[str]:
+        paths = glob.glob(f"{glob.escape(incomplete)}*")  # noqa: PTH207, to keep the path as typed
+        files = [path for path in paths if path.endswith((".yaml", ".yml")) or Path(path).is_dir()]
+        return [*shelf.names(), *sorted(files)]
+
+    return complete
 
 
 def switch(name: str, description: str, panel: str = "Options") -> Any:
@@ -24,7 +53,13 @@ Texts = list[str] | None
 
 Model = Annotated[
     str,
-    option("--model", "NAME|FILE", "A built-in model (see fodyn models) or a model file.", "Model"),
+    option(
+        "--model",
+        "NAME|FILE",
+        "A built-in model (see fodyn models) or a model file.",
+        "Model",
+        names_on(CATALOGUE),
+    ),
 ]
 Set = Annotated[Texts, option("--set", "NAME=VALUE", "Change a parameter. Repeatable.", "Model")]
 Order = Annotated[
@@ -37,7 +72,14 @@ InitialRate = Annotated[
 ]
 
 Method = Annotated[
-    Text, option("--method", "NAME", "pece (default), grunwald, trapezoid or homotopy.", "Solver")
+    Text,
+    option(
+        "--method",
+        "NAME",
+        "pece (default), grunwald, trapezoid or homotopy.",
+        "Solver",
+        lambda: ["pece", "grunwald", "trapezoid", "homotopy"],
+    ),
 ]
 Step = Annotated[Text, option("--step", "H", "The time step. Default: the model's.", "Solver")]
 End = Annotated[Text, option("--end", "T", "The end time. Default: the model's.", "Solver")]

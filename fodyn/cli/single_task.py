@@ -1,5 +1,6 @@
 """A direct command, run as an experiment of one task."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,21 +12,25 @@ from fodyn.errors import InputError, excerpt
 from fodyn.experiment.config import FigureEntry, PanelEntry
 from fodyn.experiment.options import Layer, Options
 from fodyn.experiment.task import Task, plan_task
-from fodyn.files import Content, write_files
-from fodyn.model.loading import CATALOGUE, model_from
+from fodyn.files import Content, check_writable, write_files
+from fodyn.model.loading import model_from
 from fodyn.output.csv_data import csv_lines
+from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps, result_record
 from fodyn.output.results import diverged
 from fodyn.output.tables import result_blocks
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
-
-FORMATS = ("png", "pdf", "svg")
+from fodyn.shelves import CATALOGUE
 
 
 def run_task(command: str, given: dict[str, Any]) -> int:
     plot, csv = (_destination(given[key], key) for key in ("plot", "csv"))
+    if plot and plot == csv:
+        raise InputError("this is also the file for --plot", place="--csv")
     engine, tasks = read_engine(given), _plan(command, given)
+    for warning in tasks[command].idle_options(tasks[command].layers[-1]):
+        tell(warning, "warning")
     results = {name: task.perform(engine) for name, task in tasks.items()}
     [result] = results[command]
 
@@ -62,11 +67,8 @@ def _plan(command: str, given: dict[str, Any]) -> dict[str, Task]:
     if command == "simulate" and not (given["every"] or given["csv"] or given["plot"]):
         given["every"] = limits.STEPS  # only the last state is shown
     # What the command line leaves alone is the model file's, and so are errors about it.
-    inherited = {key: None for key in ("order", "initial_rate") if key in document.data}
-    layers = [
-        Layer(Options.model_construct(set(inherited)), document, shared=True),
-        read_layer(given),
-    ]
+    inherited = Layer(Options(), document, shared=True, inherited=document.data)
+    layers = [inherited, read_layer(given)]
     tasks = {command: plan_task(command, command, model, layers)}
     if given.get("with_branches"):
         tasks["branches"] = plan_task(
@@ -86,11 +88,12 @@ def _destination(text: str | None, option: str) -> Path | None:
             raise InputError(reason, (option,))
         if path.suffix.lower() in (".yaml", ".yml"):
             raise InputError(f"'{excerpt(text)}' would replace a model or a config", (option,))
-        if path.exists() and not path.is_file():
+        if text.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
             raise InputError(
                 f"'{excerpt(text)}' is a folder or a device; expected a file", (option,)
             )
-    return path
+    check_writable(path)
+    return path.resolve() if path.is_symlink() else path
 
 
 def _figure(tasks: dict[str, Task]) -> FigureEntry:

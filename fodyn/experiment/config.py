@@ -2,15 +2,15 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, WithJsonSchema
+from pydantic import ConfigDict, Field, PlainValidator
 
 from fodyn import limits
 from fodyn.experiment.options import Options
-from fodyn.model import fields
 from fodyn.model.fields import Count, Format, Formula, Number, OneOrMore
-from fodyn.model.file import TheoryEntries
+from fodyn.model.file import ModelFile, TheoryEntries
 from fodyn.output.report import ClaimVerdict
 from fodyn.reading.schema import Schema
+from fodyn.version import FORMAT
 
 
 class Settings(Options):
@@ -90,7 +90,11 @@ class ClaimEntry(Schema):
 class Config(TheoryEntries):
     """An experiment: a model, tasks to run on it, figures to draw and claims to judge."""
 
-    format: Format = fields.FORMAT
+    model_config = ConfigDict(
+        json_schema_extra={"oneOf": [{"required": ["model"]}, {"required": ["based_on"]}]}
+    )
+
+    format: Format = FORMAT
     """The version of this file format."""
     title: str = ""
     paper: str = ""
@@ -98,7 +102,9 @@ class Config(TheoryEntries):
     description: str = ""
     based_on: str | None = None
     """A config, by built-in name or path, whose paper, model, theory and settings carry over."""
-    model: Annotated[Any, WithJsonSchema({"type": ["string", "object"]})] = None
+    model: Annotated[
+        Any, PlainValidator(lambda data: data, json_schema_input_type=str | ModelFile)
+    ] = None
     """A built-in name, a path from this file, or a model written out here."""
     order_symbol: str = ""
     """The paper's letter for the order. Default: q."""

@@ -3,6 +3,7 @@
 Preparing checks everything and computes nothing, so a whole config is checked before it runs.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -45,7 +46,7 @@ def read_scheme(model: Model, options: Options) -> Scheme:
     )
     if options.sweep:
         scheme.check_along(model, options.sweep)
-        check_work(scheme, len(Points.of(model, options.sweep)))
+        check_work(scheme, math.prod(axis.count for axis in options.sweep))
     return scheme
 
 

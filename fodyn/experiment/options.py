@@ -1,6 +1,6 @@
 """What a task can be told. Configs, the command line and the Python API share these keys."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -97,6 +97,10 @@ class Layer:
     key: Key = ()
     assumed: bool = False
     shared: bool = False  # a task that has no use for one of these options passes it over
+    inherited: Collection[str] = ()  # options that reach the task through the model
+
+    def sets(self, key: str | int) -> bool:
+        return key in self.options.model_fields_set or key in self.inherited
 
 
 @contextmanager
@@ -106,13 +110,16 @@ def blaming(layers: Sequence[Layer]) -> Iterator[None]:
         yield
     except InputError as error:
         if not error.place:
-            setters = [
-                layer for layer in layers if set(error.key[:1]) & layer.options.model_fields_set
-            ]
             own = [layer for layer in layers if not layer.shared and not layer.assumed]
-            layer = (setters or own or layers)[-1]
-            error.key = (*layer.key, *error.key)
-            layer.document.locate(error)
+            culprit = (own or layers)[-1]
+            key, rest = error.key[:1], error.key[1:]
+            # The step and the end time are too short or too long only together.
+            suspects = [*key, "step", "end", "stages"] if key in [("step",), ("end",)] else key
+            for layer in layers:
+                if found := [name for name in suspects if layer.sets(name)]:
+                    culprit, key = layer, (found[0],)
+            error.key = (*culprit.key, *key, *rest)
+            culprit.document.locate(error)
         raise
 
 

@@ -1,7 +1,7 @@
 """A config, read and checked in full before any of it runs."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,13 @@ from fodyn.experiment.panels import check_panel
 from fodyn.experiment.task import Task, plan_task
 from fodyn.files import file_name
 from fodyn.model.file import build_model, with_theory
-from fodyn.model.loading import CATALOGUE, model_from
+from fodyn.model.loading import model_from
 from fodyn.model.model import Model
 from fodyn.reading.document import Document, read_document
-from fodyn.reading.shelf import Shelf
+from fodyn.shelves import CATALOGUE, CONFIGS
 
-_PACKAGE = Path(__file__).parents[1]
-# In a wheel the configs are inside the package; in a checkout, beside it.
-CONFIGS = Shelf(
-    "config", (_PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent) / "configs"
-)
 _LONGEST_ANCESTRY = 10
+_GENERAL = ("method", "step", "end", "transient", "every", "variable")
 
 
 @dataclass(frozen=True)
@@ -47,6 +43,17 @@ class Experiment:
     ground: Ground
     tasks: Mapping[str, Task]
     claims: tuple[Claim, ...]
+    overrides: Layer | None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{name}: {warning}"
+            for name, task in self.tasks.items()
+            for layer in task.layers
+            if layer is self.overrides or not layer.shared
+            for warning in task.idle_options(layer)
+        ]
 
 
 def plan_experiment(source: str | os.PathLike[str], overrides: Layer | None = None) -> Experiment:
@@ -65,6 +72,7 @@ def plan_experiment(source: str | os.PathLike[str], overrides: Layer | None = No
             tasks[name] = plan_task(
                 name, entry.run, ground.model, layers, entry.label, ground.order_symbol
             )
+        _refuse_unused(_layers(config.settings, document, ("settings",), shared=True), tasks)
         for name, figure in config.figures.items():
             with within("figures", name):
                 _check_figure(figure, tasks)
@@ -72,7 +80,9 @@ def plan_experiment(source: str | os.PathLike[str], overrides: Layer | None = No
         for name, claim in config.claims.items():
             with within("claims", name):
                 claims.append(plan_claim(name, claim, _task(claim.task, tasks)))
-    return Experiment(file_name(path.stem), config, document, ground, tasks, tuple(claims))
+    return Experiment(
+        file_name(path.stem), config, document, ground, tasks, tuple(claims), overrides
+    )
 
 
 def _read_config(document: Document) -> Config:
@@ -141,6 +151,14 @@ def _layers(settings: Settings, document: Document, key: Key, *, shared: bool) -
             Layer(settings.assumed, document, (*key, "assumed"), assumed=True, shared=shared)
         )
     return layers
+
+
+def _refuse_unused(layers: Sequence[Layer], tasks: Mapping[str, Task]) -> None:
+    """Settings for runs in general may wait for a config that is based on this one."""
+    for layer in layers:
+        for key in layer.options.given():
+            if key not in _GENERAL and not any(task.uses(key) for task in tasks.values()):
+                raise InputError("no task takes this option", (*layer.key, key))
 
 
 def _task(name: str, tasks: Mapping[str, Task]) -> Task:

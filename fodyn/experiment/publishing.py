@@ -1,27 +1,65 @@
 """The files of a completed experiment, and the index over several."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from fodyn.experiment.resolved import assumptions, resolved_config
+from fodyn.errors import InputError
+from fodyn.experiment.plan import Experiment
+from fodyn.experiment.resolved import RESOLVED_SIGNATURE, assumptions, overridden, resolved_config
 from fodyn.experiment.running import Completed
-from fodyn.files import Content, file_name, write_files
+from fodyn.experiment.task import Task
+from fodyn.files import Content, check_writable, file_name, write_files
 from fodyn.output.blocks import Picture
 from fodyn.output.csv_data import csv_lines
+from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps, result_record
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
 
-RESULTS = "results.json"
+RESULTS, RESOLVED, PAGE = "results.json", "resolved.yaml", "report.html"
+_SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": RESOLVED_SIGNATURE}
+
+
+def check_folder(experiment: Experiment, folder: Path) -> None:
+    """Refuse, before the work is done, a folder where the results cannot or must not go.
+
+    Pages and configs are known for fodyn's by their first line, and other files by being in a
+    folder with its report.
+    """
+    check_writable(folder / REPORT)
+    names = [REPORT, PAGE, RESOLVED]
+    if not (folder / REPORT).exists():
+        names += [RESULTS, *(n for task in experiment.tasks.values() for n in _data_names(task))]
+        names += [f"{file_name(name)}.{f}" for name in experiment.config.figures for f in FORMATS]
+    _refuse_foreign([folder / name for name in names])
+
+
+def _refuse_foreign(paths: Iterable[Path]) -> None:
+    for path in filter(Path.is_file, paths):
+        signature = _SIGNATURES.get(path.suffix, "").encode()
+        with path.open("rb") as stream:
+            if not signature or stream.read(len(signature)) != signature:
+                reason = "fodyn did not write this file, and will not replace it. Move it, or "
+                raise InputError(f"{reason}choose another folder with --out", place=str(path))
+
+
+def _data_names(task: Task) -> list[str]:
+    """No file name has a plus in it, so a run's file cannot be another task's."""
+    suffixes = [f"+{k + 1}" for k in range(len(task.runs))] if len(task.runs) > 1 else [""]
+    return [f"{file_name(task.name)}{suffix}.csv" for suffix in suffixes]
 
 
 def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -> list[Path]:
-    """Write the figures as PNG and in `formats`, the data, the resolved config and the report."""
+    """Write the figures as PNG and in `formats`, the data, the resolved config and the report.
+
+    A page or a format that an earlier run wrote is written again, so that none goes stale.
+    """
     experiment, config = done.experiment, done.experiment.config
-    pictures = _pictures(done, ["png", *formats]) if config.figures else {}
+    pictures = _pictures(done, folder, ["png", *formats]) if config.figures else {}
     summary = Summary(
         experiment.name,
         config.title or experiment.name,
@@ -29,6 +67,7 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
         done.findings,
         assumptions(experiment),
         [Picture(f"{file_name(name)}.png", f.caption) for name, f in config.figures.items()],
+        overridden(experiment),
     )
     report = report_blocks(summary, config.description, done.details(with_warnings=True))
     records = {
@@ -42,26 +81,25 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
         **pictures,
         REPORT: as_markdown(report),
         RESULTS: dumps({**asdict(summary), "tasks": records}),
-        "resolved.yaml": resolved_config(experiment),
+        RESOLVED: resolved_config(experiment),
     }
-    for name, results in done.results.items():
-        for number, result in enumerate(results, start=1):
-            # No file name has a plus in it, so a run's file cannot be another task's.
-            files[f"{file_name(name)}{f'+{number}' * (len(results) > 1)}.csv"] = csv_lines(result)
-    if html:
-        files["report.html"] = as_html(report, pictures.__getitem__)
+    for name, task in experiment.tasks.items():
+        files |= zip(_data_names(task), map(csv_lines, done.results[name]), strict=True)
+    if html or (folder / PAGE).exists():
+        files[PAGE] = as_html(report, pictures.__getitem__)
     return _write(folder, files)
 
 
-def _pictures(done: Completed, formats: Sequence[str]) -> dict[str, bytes]:
+def _pictures(done: Completed, folder: Path, formats: Sequence[str]) -> dict[str, bytes]:
     from fodyn.experiment.drawing import Studio
 
     experiment = done.experiment
     studio = Studio(experiment.tasks, done.results, experiment.ground.order_symbol)
     return {
-        f"{file_name(name)}.{file_format}": studio.draw(figure, file_format)
-        for name, figure in experiment.config.figures.items()
-        for file_format in dict.fromkeys(formats)
+        file: studio.draw(figure, file_format)
+        for (name, figure), file_format in product(experiment.config.figures.items(), FORMATS)
+        if (folder / (file := f"{file_name(name)}.{file_format}")).exists()
+        or file_format in formats
     }
 
 
@@ -80,19 +118,13 @@ def publish_index(root: Path, html: bool) -> list[Path]:
             summaries[path.parent.name] = summary
     blocks = index_blocks(summaries)
     files: dict[str, Content] = {"README.md": as_markdown(blocks)}
-    if html:
+    if html or (root / "index.html").exists():
         files["index.html"] = as_html(blocks, lambda picture: (root / picture).read_bytes())
+    _refuse_foreign(root / name for name in files)
     return _write(root, files)
 
 
 def _write(folder: Path, files: dict[str, Content]) -> list[Path]:
     paths = {folder / name: content for name, content in files.items()}
-    for path in paths:
-        # These names are common enough for a user to have a page of their own under one.
-        if path.suffix in (".md", ".html") and path.is_file():
-            with path.open("rb") as page:
-                if page.read(len(SIGNATURE)) != SIGNATURE.encode():
-                    reason = "fodyn did not write the file that is there. Move it, or use --out"
-                    raise FileExistsError(None, reason, str(path))
     write_files(paths)
     return list(paths)

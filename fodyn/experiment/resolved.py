@@ -10,9 +10,10 @@ from fodyn.experiment.kinds import read_scheme
 from fodyn.experiment.options import Layer, apply_layers
 from fodyn.experiment.plan import Experiment
 from fodyn.experiment.task import Task, written
-from fodyn.model.fields import FORMAT
 from fodyn.output.report import Assumption
-from fodyn.version import __version__
+from fodyn.version import FORMAT, __version__
+
+RESOLVED_SIGNATURE = "# Written by fodyn. Edits are lost at the next run."
 
 _LIBRARIES = ("numpy", "scipy", "sympy", "llvmlite", "matplotlib")
 
@@ -27,14 +28,16 @@ def resolved_config(experiment: Experiment) -> str:
         "paper": ground.paper,
         "description": experiment.config.description,
         "order_symbol": ground.order_symbol,
-        "model": ground.model_data,
+        "model": {"name": ground.model.name, **ground.model_data},
         **ground.theory_data,
         "tasks": {name: _task_data(experiment, task) for name, task in experiment.tasks.items()},
         "figures": data.get("figures"),
         "claims": data.get("claims"),
     }
     config = {key: value for key, value in config.items() if value}
-    return yaml.dump(config, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    return f"{RESOLVED_SIGNATURE}\n" + yaml.dump(
+        config, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100
+    )
 
 
 class _Dumper(yaml.SafeDumper):
@@ -58,12 +61,12 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
         "parameters": {name: definition.text for name, definition in model.definitions.items()},
         "order": model.common_order or list(model.orders),
     }
-    if model.initial:
-        data["initial"] = (
-            list(task.model.initial or ()) if len(task.runs) == 1 else list(model.initial)
-        )
-    rates = zip(model.variables, model.initial_rate, strict=True)
-    if given := {name: rate for name, rate in rates if rate is not None}:
+    if model.start:
+        data["initial"] = [value.text for value in model.start]
+    rates = zip(model.variables, model.start_rate or (), strict=False)
+    if (given := {name: rate.text for name, rate in rates if rate}) and any(
+        max(run.model.orders) > 1 or "order" in task.ranged for run in task.runs
+    ):
         data["initial_rate"] = given
     if task.kind.steps_in_time:
         scheme = read_scheme(task.model, options)
@@ -77,11 +80,14 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
     if options.sweep:
         data["sweep"] = list(map(str, options.sweep))
 
+    for name in task.ranged:
+        (data["parameters"] if name in model.parameters else data).pop(name, None)
+
     assumed: dict[str, Any] = {}
     for key, name in _assumed_keys(task):
         if name:
             assumed.setdefault(key, {})[name] = data[key].pop(name)
-        else:
+        elif key in data:
             assumed[key] = data.pop(key)
     head = {"run": experiment.config.tasks[task.name].run, "label": task.label}
     return head | data | ({"assumed": assumed} if assumed else {})
@@ -95,9 +101,11 @@ def _assumed_keys(task: Task) -> dict[tuple[str, str], Layer]:
         for key in layer.options.given()
         for name in (layer.options.parameters if key == "parameters" else [""])
     }
-    in_force = {*task.runs[0].options.given(), "parameters", "order", "initial", "initial_rate"}
-    in_force -= set() if task.runs[0].options.stages is None else {"step"}
-    return {key: layer for key, layer in sources.items() if layer.assumed and key[0] in in_force}
+    return {
+        (key, name): layer
+        for (key, name), layer in sources.items()
+        if layer.assumed and task.uses(key) and (name or key) not in task.ranged
+    }
 
 
 def assumptions(experiment: Experiment) -> list[Assumption]:
@@ -107,3 +115,10 @@ def assumptions(experiment: Experiment) -> list[Assumption]:
             value = layer.options.parameters[name] if name else getattr(layer.options, key)
             users.setdefault((name or key, written(value)), []).append(task.name)
     return [Assumption(", ".join(tasks), *setting) for setting, tasks in users.items()]
+
+
+def overridden(experiment: Experiment) -> str:
+    """What was given in place of the config's own values."""
+    given = experiment.overrides.options.given() if experiment.overrides else {}
+    values = {**given.pop("parameters", {}), **given}
+    return ", ".join(f"{name} = {written(value)}" for name, value in values.items())

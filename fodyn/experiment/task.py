@@ -10,9 +10,9 @@ from fodyn import limits
 from fodyn.analysis.sweep import Engine
 from fodyn.errors import InputError, unknown, within
 from fodyn.experiment.kinds import KINDS, Kind, Work, read_scheme
-from fodyn.experiment.options import Layer, Options, apply_layers, blaming
+from fodyn.experiment.options import MODEL_KEYS, Layer, Options, apply_layers, blaming
 from fodyn.model.fields import read_positive
-from fodyn.model.model import Model
+from fodyn.model.model import ORDER, Model
 from fodyn.output.results import Result
 
 _HOMOTOPY_ONLY = ("stages", "terms", "squared_gamma")
@@ -43,6 +43,28 @@ class Task:
     @property
     def model(self) -> Model:
         return self.runs[0].model
+
+    @property
+    def ranged(self) -> list[str]:
+        """The names that take many values in this task."""
+        options = self.runs[0].options
+        return [*options.vary, *(axis.name for axis in options.sweep)]
+
+    def uses(self, key: str) -> bool:
+        return key in MODEL_KEYS or key in self.runs[0].options.model_fields_set
+
+    def idle_options(self, layer: Layer) -> list[str]:
+        """Warnings of values in `layer` that were accepted, and have no effect on this task."""
+        given = layer.options
+        names = [*given.parameters, *given.given()]
+        found = [
+            f"{n} is swept or varied, so its single value is not used"
+            for n in names
+            if n in self.ranged
+        ]
+        if layer.sets("initial_rate") and max(self.model.orders) <= 1 and ORDER not in self.ranged:
+            found.append("initial_rate is used only by variables with an order above 1")
+        return found
 
     def perform(self, engine: Engine) -> list[Result]:
         return [run.work(engine) for run in self.runs]

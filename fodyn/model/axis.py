@@ -14,7 +14,7 @@ from fodyn.errors import InputError, unknown
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import symbols
 from fodyn.model.fields import read_count, read_number
-from fodyn.model.model import ORDER, Model, read_orders
+from fodyn.model.model import ORDER, Model, read_order
 from fodyn.model.tokens import read_name
 from fodyn.reading.schema import describe
 
@@ -96,8 +96,8 @@ def check_axes(model: Model, axes: Sequence[Axis]) -> None:
         _require_few_enough(math.prod(axis.count for axis in axes))
         for axis in axes:
             if axis.is_order(model):
-                read_orders([axis.first])
-                read_orders([axis.last])
+                read_order(axis.first)
+                read_order(axis.last)
             elif axis.name not in model.parameters:
                 raise InputError(unknown("parameter", axis.name, [*model.parameters, ORDER]))
             elif axis.name not in symbols(model.right_sides_in(*names)):

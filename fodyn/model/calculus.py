@@ -1,27 +1,46 @@
 """Exact derivatives of expressions."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 
-from fodyn.model.expression import COMPARISONS, ONE, ZERO, Expr, apply, fold, number
+from fodyn import limits
+from fodyn.errors import InputError
+from fodyn.model.expression import COMPARISONS, ONE, ZERO, Expr, apply, fold, number, walk
+
+TOO_MANY_OPERATIONS = (
+    f"with its derivatives, this system has more than the limit of {limits.OPERATIONS:,} operations"
+)
 
 
 def differentiate(roots: Sequence[Expr], direction: Mapping[str, Expr]) -> list[Expr]:
     """The derivatives of `roots` when each symbol changes at the rate that `direction` gives it."""
-
-    def visit(node: Expr, rates: list[Expr]) -> Expr:
-        if node.op == "symbol":
-            return direction.get(node.name, ZERO)
-        if all(rate is ZERO for rate in rates) or node.op in (*COMPARISONS, "sign"):
-            return ZERO
-        return _rate(node, rates)
-
-    return fold(roots, visit)
+    rates = _rates(walk(roots), direction)
+    return [rates.get(root, ZERO) for root in roots]
 
 
 def jacobian(roots: Sequence[Expr], names: Sequence[str]) -> list[list[Expr]]:
     """Row i, column j is the derivative of roots[i] by names[j]."""
-    columns = [differentiate(roots, {name: ONE}) for name in names]
-    return [list(row) for row in zip(*columns, strict=True)]
+    nodes, bits = walk(roots), {name: 1 << j for j, name in enumerate(names)}
+    uses: dict[Expr, int] = {}
+    for node in nodes:
+        uses[node] = reduce(or_, map(uses.__getitem__, node.args), bits.get(node.name, 0))
+    if sum(mask.bit_count() for mask in uses.values()) > 10 * limits.OPERATIONS:
+        raise InputError(TOO_MANY_OPERATIONS)
+    columns = [_rates([n for n in nodes if uses[n] & bits[name]], {name: ONE}) for name in names]
+    return [[column.get(root, ZERO) for column in columns] for root in roots]
+
+
+def _rates(nodes: Sequence[Expr], direction: Mapping[str, Expr]) -> dict[Expr, Expr]:
+    """Forward-mode differentiation along `nodes`. What is left out does not change."""
+    rates: dict[Expr, Expr] = {}
+    for node in nodes:
+        of_args = [rates.get(arg, ZERO) for arg in node.args]
+        if node.name in direction:
+            rates[node] = direction[node.name]
+        elif any(rate is not ZERO for rate in of_args) and node.op not in (*COMPARISONS, "sign"):
+            rates[node] = _rate(node, of_args)
+    return rates
 
 
 def rounding_scale(roots: Sequence[Expr]) -> list[Expr]:

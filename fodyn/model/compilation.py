@@ -12,6 +12,7 @@ from fodyn.errors import InputError
 from fodyn.jit.program import Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
+from fodyn.model.calculus import TOO_MANY_OPERATIONS
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import COMPARISONS, Expr, fold, walk
 
@@ -97,10 +98,7 @@ def row_function(roots: Sequence[Expr], names: Sequence[str]) -> Callable[[Float
 
 def require_compilable(roots: Sequence[Expr]) -> None:
     if len(walk(roots)) > limits.OPERATIONS:
-        raise InputError(
-            f"with its derivatives, this system has more than the limit of {limits.OPERATIONS:,} "
-            "operations. Ask for fewer series terms or exponents, or use another method"
-        )
+        raise InputError(TOO_MANY_OPERATIONS)
 
 
 def _whole_power(base: Value, exponent: int) -> Value:

@@ -1,28 +1,40 @@
 """The kinds of value that model files, configs, options and the Python API share."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, WithJsonSchema
 
+from fodyn.arrays import Floats
 from fodyn.errors import InputError, excerpt, unknown, within
 from fodyn.model.parser import parse_number
 from fodyn.model.tokens import read_name
 from fodyn.reading.schema import describe
+from fodyn.reading.text import as_seen
+from fodyn.version import FORMAT
 
 T = TypeVar("T")
-FORMAT = 1  # of model files, configs and saved results
 
 Value = float | str
-PerVariable = Value | Iterable[Value] | Mapping[str, Value]
+PerVariable = Value | Sequence[Value] | Floats | Mapping[str, Value]
+
+
+def _is_finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:
+        return False
 
 
 def read_number(value: object) -> float:
     if isinstance(value, str) and value.strip():
         return parse_number(value)
-    if isinstance(value, Real) and math.isfinite(value):
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real) and _is_finite(value):
         return float(value)
     raise InputError(f"expected a number, but found {describe(value)}")
 
@@ -47,18 +59,19 @@ def read_formula(value: object) -> str:
 
 
 def _read_format(value: object) -> int:
-    version = read_count(value)
-    if version > FORMAT:
-        raise InputError(f"this fodyn reads format {FORMAT}, not {version}. Upgrade fodyn")
-    return version
+    if read_count(value) != FORMAT:
+        raise InputError(f"expected {FORMAT}, but found {describe(value)}")
+    return FORMAT
 
 
 def by_name(values: Mapping[str, T]) -> dict[str, T]:
     """`values` under normalised names."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"expected a mapping of names to values, but found {describe(values)}")
     named: dict[str, T] = {}
     for key, value in values.items():
         with within(str(key)):
-            name = read_name(str(key))
+            name = read_name(as_seen(str(key)))
             if name in named:
                 raise InputError(f"'{name}' is given twice, in two spellings")
         named[name] = value
@@ -81,7 +94,9 @@ def per_variable(
         if missing := [name for name in variables if name not in named]:
             raise InputError(f"no value for {', '.join(missing)}")
         return [named[name] for name in variables]
-    values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
+    values = list(given) if isinstance(given, list | tuple | range) else [given]
     if shared and len(values) == 1:
         return values * len(variables)
     if len(values) != len(variables):
@@ -89,6 +104,8 @@ def per_variable(
         reason = f"expected {wanted}, for {excerpt(', '.join(variables))}, but found {len(values)}"
         if len(values) > 1 and all(str(value).lstrip("-").isdigit() for value in values):
             reason += ". If a number has a decimal comma, write a decimal point"
+        elif len(values) == 1:
+            reason += ". Write a list with commas, such as [1, 2]"
         raise InputError(reason)
     return values
 

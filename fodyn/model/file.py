@@ -9,12 +9,13 @@ from pydantic import Field
 from fodyn import limits
 from fodyn.errors import InputError, unknown, within
 from fodyn.model import fields
-from fodyn.model.expression import ZERO, substitute, walk
+from fodyn.model.expression import ZERO, substitute, symbols, walk
 from fodyn.model.fields import Format, Formulas, Positive, Values
 from fodyn.model.model import ORDER, Model
 from fodyn.model.parser import parse
 from fodyn.model.theory import Formula, Theorem, Theory, at_equilibrium, written_out
 from fodyn.reading.schema import Schema
+from fodyn.version import FORMAT
 
 Definitions = Annotated[Formulas, Field(max_length=limits.DEFINITIONS)]
 Conditions = dict[str, fields.Formula]
@@ -47,8 +48,10 @@ class TheoryEntries(Schema):
 class ModelFile(TheoryEntries):
     """A system of Caputo equations."""
 
-    format: Format = fields.FORMAT
+    format: Format = FORMAT
     """The version of this file format."""
+    name: str = ""
+    """What tables call the model. Default: the name of its file."""
     title: str = ""
     reference: str = ""
     description: str = ""
@@ -71,6 +74,8 @@ class ModelFile(TheoryEntries):
 
 
 def build_model(data: object, name: str) -> Model:
+    if isinstance(data, Mapping) and "tasks" in data:
+        raise InputError("this is a config, not a model file. Run it with: fodyn run")
     file = ModelFile.read(data)
     _refuse_redeclared(file.parameters, file.equations, "parameters")
     with within("equations"):
@@ -78,7 +83,7 @@ def build_model(data: object, name: str) -> Model:
         if len(walk(e.expression for e in equations.values())) > limits.OPERATIONS:
             raise InputError(f"more than the limit of {limits.OPERATIONS:,} operations")
     model = Model(
-        name=name,
+        name=file.name or name,
         variables=tuple(equations),
         equations=tuple(equations.values()),
         definitions=dict.fromkeys(file.parameters, Formula("0", ZERO)),
@@ -87,6 +92,9 @@ def build_model(data: object, name: str) -> Model:
             include={"nonnegative", "step", "end", "title", "reference", "description"}
         ),
     )
+    if ORDER in file.parameters and ORDER not in symbols(model.right_sides):
+        reason = "no equation uses this. The order of the derivative is a key beside `parameters`"
+        raise InputError(reason, ("parameters", ORDER))
     if isinstance(file.order, Mapping):  # in the file itself, a variable left out is a slip
         with within("order"):
             fields.per_variable(file.order, model.variables, None, shared=True)

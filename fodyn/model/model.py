@@ -2,10 +2,11 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
+from types import MappingProxyType
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,13 @@ from fodyn.arrays import Flags, Floats
 from fodyn.errors import InputError, unknown, within
 from fodyn.model.calculus import jacobian
 from fodyn.model.evaluation import Evaluator, evaluate
-from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols
+from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols, walk
 from fodyn.model.fields import PerVariable, Value, by_name, per_variable, read_formula, read_number
 from fodyn.model.parser import parse
 from fodyn.model.theory import Formula, Theory, written_out
 
 ORDER = "order"
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +36,8 @@ class Model:
     equations: tuple[Formula, ...]
     definitions: Mapping[str, Formula]  # of the parameters, which may use one another
     orders: tuple[float, ...]
-    start: tuple[Expr, ...] | None = None
-    start_rate: tuple[Expr | None, ...] | None = None
+    start: tuple[Formula, ...] | None = None
+    start_rate: tuple[Formula | None, ...] | None = None
     nonnegative: bool = False
     step: float = 0.01
     end: float = 100.0
@@ -48,22 +50,21 @@ class Model:
         return f"<Model {self.name}: {', '.join(self.variables)} at order {self.order_text}>"
 
     @cached_property
-    def parameters(self) -> dict[str, float]:
+    def parameters(self) -> Mapping[str, float]:
         """Every parameter's value."""
-        return dict(
-            zip(self.definitions, Evaluator(self.parameters_in())({}).tolist(), strict=True)
-        )
+        values = Evaluator(self.parameters_in())({}).tolist()
+        return MappingProxyType(dict(zip(self.definitions, values, strict=True)))
 
     @cached_property
     def initial(self) -> tuple[float, ...] | None:
         if self.start is None:
             return None
-        return tuple(evaluate(value, self.parameters) for value in self.start)
+        return tuple(evaluate(value.expression, self.parameters) for value in self.start)
 
     @cached_property
     def initial_rate(self) -> tuple[float | None, ...]:
         rates = self.start_rate or [None] * len(self.variables)
-        return tuple(evaluate(rate, self.parameters) if rate else None for rate in rates)
+        return tuple(evaluate(rate.expression, self.parameters) if rate else None for rate in rates)
 
     @property
     def common_order(self) -> float | None:
@@ -99,32 +100,43 @@ class Model:
         definitions, orders = dict(self.definitions), self.orders
         start, start_rate = self.start, self.start_rate
         with within("parameters"):
-            for name, value in by_name(parameters or {}).items():
+            for name, value in by_name({} if parameters is None else parameters).items():
                 with within(name):
                     if name not in definitions:
                         raise InputError(unknown("parameter", name, definitions))
-                    text = read_formula(value)
-                    definitions[name] = Formula(text, parse(text, definitions))
+                    definitions[name] = self._of_parameters(value)
         if order is not None:
-            with within("order"):
-                orders = read_orders(per_variable(order, self.variables, orders, shared=True))
+            orders = self._each("order", order, orders, read_order)
         if initial is not None:
-            with within("initial"):
-                given = per_variable(initial, self.variables, start, shared=False)
-                start = tuple(map(self._of_parameters, given))
+            start = self._each("initial", initial, start, self._of_parameters)
         if initial_rate is not None:
-            with within("initial_rate"):
-                current = start_rate or [None] * len(self.variables)
-                given = per_variable(initial_rate, self.variables, current, shared=True)
-                start_rate = tuple(v if v is None else self._of_parameters(v) for v in given)
+            current = start_rate or [None] * len(self.variables)
+            start_rate = self._each("initial_rate", initial_rate, current, self._rate)
         changed = dataclasses.replace(
             self, definitions=definitions, orders=orders, start=start, start_rate=start_rate
         )
         changed._require_finite_values()
         return changed
 
-    def _of_parameters(self, value: object) -> Expr:
-        return value if isinstance(value, Expr) else parse(read_formula(value), self.definitions)
+    def _each(
+        self, key: str, given: PerVariable, current: Sequence[Any] | None, read: Callable[[Any], T]
+    ) -> tuple[T, ...]:
+        entries = []
+        with within(key):
+            values = per_variable(given, self.variables, current, shared=key != "initial")
+            for name, value in zip(self.variables, values, strict=True):
+                with within(*[name] * isinstance(given, Mapping)):
+                    entries.append(read(value))
+        return tuple(entries)
+
+    def _of_parameters(self, value: object) -> Formula:
+        if isinstance(value, Formula):
+            return value
+        text = read_formula(value)
+        return Formula(text, parse(text, self.definitions))
+
+    def _rate(self, value: object) -> Formula | None:
+        return None if value is None else self._of_parameters(value)
 
     def _require_finite_values(self) -> None:
         with within("parameters"):
@@ -132,6 +144,12 @@ class Model:
                 if not math.isfinite(value):
                     text = self.definitions[name].text
                     raise InputError(f"'{text}' has no finite value", (name,))
+        known = dict.fromkeys((*self.variables, TIME.name), np.nan) | dict(self.parameters)
+        for name, equation in zip(self.variables, self.right_sides, strict=True):
+            divisors = [node.args[1] for node in walk([equation]) if node.op == "/"]
+            if divisors and not Evaluator(divisors)(known).all():
+                reason = f"with these values, the equation for {name} divides by zero"
+                raise InputError(reason, ("parameters",))
         for key, values in [("initial", self.initial or ()), ("initial_rate", self.initial_rate)]:
             if not all(math.isfinite(value or 0) for value in values):
                 raise InputError("has no finite value", (key,))
@@ -154,6 +172,10 @@ class Model:
 
     def scope(self, state: ArrayLike, time: ArrayLike = 0.0) -> dict[str, ArrayLike]:
         """The value of each symbol at a state, or at many along the leading axes."""
+        if np.shape(state)[-1:] != (len(self.variables),):
+            raise InputError(
+                f"expected {len(self.variables)} values along the last axis", ("state",)
+            )
         columns = np.moveaxis(np.asarray(state, float), -1, 0)
         return {**self.parameters, TIME.name: time} | dict(
             zip(self.variables, columns, strict=True)
@@ -181,12 +203,11 @@ class Model:
         return {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
 
 
-def read_orders(values: Sequence[object]) -> tuple[float, ...]:
-    orders = tuple(read_number(value) for value in values)
-    for order in orders:
-        if not 0 < order < 2:
-            reason = f"expected an order above 0 and below 2, but found {order:g}"
-            if all(value == round(value) for value in orders) and len(set(orders)) > 1:
-                reason += ". If that is a decimal comma, write a decimal point"
-            raise InputError(reason)
-    return orders
+def read_order(value: object) -> float:
+    order = read_number(value)
+    if not 0 < order < 2:
+        hint = ". If that is half of a decimal comma, write a decimal point" * (
+            order == 0 or order >= 5
+        )
+        raise InputError(f"expected an order above 0 and below 2, but found {order:g}{hint}")
+    return order

@@ -17,38 +17,48 @@ from functools import reduce
 import numpy as np
 
 from fodyn import limits
-from fodyn.errors import InputError, excerpt, unknown
+from fodyn.errors import DECIMAL_COMMA, InputError, excerpt, unknown
 from fodyn.model.evaluation import OPERATIONS
 from fodyn.model.expression import COMPARISONS, FUNCTIONS, TIME, ZERO, Expr, apply, number, symbol
 from fodyn.model.tokens import Token, tokenise
+from fodyn.reading.text import as_seen
 
 _VARIADIC = ("min", "max")
 _CLOSING = {"(": ")", "[": "]"}
-_DECIMAL_COMMA = "this looks like a decimal comma. Write a decimal point, as in 0.85"
+# Text that has one meaning as arithmetic and another as print.
+_AMBIGUOUS = {
+    r"(?<![\w.])\d+[·∙⋅•]\d+(?![.\d]|\s*[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹])": (
+        "this may be a decimal point or a product. Write 0.85 for the one, and * for the other"
+    ),
+    r"(?<=\d)\s*[×·∙⋅]\s*10(?:[−–-]\d+|[1-9]\d?)(?![\w.])": (
+        "this looks like a power of ten that has lost its superscript. Write it as in 1.5e-3"
+    ),
+}
+_OTHER_SPELLINGS = {"e": "exp(...)", "ln": "log", "log10": "log(...)/log(10)", "pow": "^"}
 
 
 def parse(text: str, names: Collection[str] = (), *, time: bool = False) -> Expr:
     """The expression in `text`, which may use the declared `names` and, if `time`, `t`."""
-    if len(text) > limits.EXPRESSION_LENGTH:
-        limit = f"{limits.EXPRESSION_LENGTH:,} characters"
-        raise InputError(f"the expression is longer than the limit of {limit}")
     if not text.strip():
         raise InputError("has no value; expected a number or an expression")
-    return _Parser(" ".join(text.split()), names, time).whole()
+    return _Parser(text, names, time).whole()
 
 
 def parse_number(text: str) -> float:
     """A number, or arithmetic on numbers such as 8/3."""
-    parser = _Parser(text.strip()[: limits.EXPRESSION_LENGTH], (), time=False)
+    parser = _Parser(text, (), time=False)
     return parser.constants[parser.whole()]
 
 
 class _Parser:
     def __init__(self, text: str, names: Collection[str], time: bool) -> None:
-        self.text = text
+        if len(text) > limits.EXPRESSION_LENGTH:
+            limit = f"{limits.EXPRESSION_LENGTH:,} characters"
+            raise InputError(f"the expression is longer than the limit of {limit}")
+        self.text = " ".join(as_seen(text).split())
         self.names = names
         self.time = time
-        self.tokens = tokenise(text)
+        self.tokens = tokenise(self.text)
         self.position = 0
         self.depth = 0
         self.constants: dict[Expr, float] = {}
@@ -70,6 +80,9 @@ class _Parser:
         return InputError(f"{reason}\n    {before}{after}\n    {' ' * len(before)}^")
 
     def whole(self) -> Expr:
+        for pattern, reason in _AMBIGUOUS.items():
+            if found := re.search(pattern, self.text):
+                raise self.error(reason, Token("number", found[0], found.start()))
         expression = self.either()
         if self.next.kind != "end":
             raise self.unexpected("an operator")
@@ -77,11 +90,10 @@ class _Parser:
 
     def unexpected(self, expected: str) -> InputError:
         token = self.next
-        around = self.text[max(0, token.start - 1) : token.start + 2]
         if token.kind == "end":
             return self.error(f"expected {expected}, but the expression ends", token)
-        if re.fullmatch(r"\d,\d", around):
-            return self.error(_DECIMAL_COMMA, token)
+        if self.joins_digits(token):
+            return self.error(DECIMAL_COMMA, token)
         if token.kind != "operator" or token.text in _CLOSING:
             return self.error(f"missing operator before '{token.text}'. Multiply with *", token)
         hint = ". Compare with ==" if token.text == "=" else ""
@@ -184,10 +196,10 @@ class _Parser:
         raise self.error(self.undeclared(name), token)
 
     def undeclared(self, name: str) -> str:
+        if name in _OTHER_SPELLINGS:
+            return f"unknown name '{name}'. Did you mean '{_OTHER_SPELLINGS[name]}'?"
         if self.next.text == "(":
-            function = "log" if name == "ln" else name
-            hint = unknown("function", function, (*FUNCTIONS, *_VARIADIC))
-            return hint if function == name else "unknown function 'ln'. Did you mean 'log'?"
+            return unknown("function", name, (*FUNCTIONS, *_VARIADIC))
         if not self.names:
             return f"expected a number, but found '{excerpt(name)}'"
         for cut in range(1, min(len(name), limits.NAME_LENGTH)):
@@ -208,18 +220,20 @@ class _Parser:
 
     def call(self, token: Token) -> Expr:
         self.take("(")
-        args = [self.either()]
+        args, between_digits = [self.either()], []
         while token.text in _VARIADIC and (comma := self.take(",")):
-            # max(0,5) is plain enough, but max(x, 0,5) would be misread without a word.
-            if re.search(r",\s*\d+,\d+\s*[,)]|\(\d+,\d+, ", self.around(comma)):
-                raise self.error(_DECIMAL_COMMA, comma)
+            between_digits.append(self.joins_digits(comma))
             args.append(self.either())
         self.close(")")
+        if any(between_digits) and not all(between_digits):  # max(0,5) is plain; max(x, 0,5) not
+            raise self.error(DECIMAL_COMMA, token)
         if token.text in FUNCTIONS:
             return self.build(token.text, token, *args)
         if len(args) < 2:
             raise self.error(f"{token.text} needs two or more values", token)
         return reduce(lambda a, b: self.build(token.text, token, a, b), args)
 
-    def around(self, token: Token) -> str:
-        return self.text[max(0, token.start - 20) : token.start + 20]
+    def joins_digits(self, token: Token) -> bool:
+        """Whether this is a comma as in 0,5, and not as in x1,2 or 0.5,1."""
+        before, after = self.text[: token.start][-30:], self.text[token.start :]
+        return bool(re.search(r"(?<![\w.])\d+$", before) and re.match(r",\d+(?![\d.])", after))

@@ -15,21 +15,25 @@ _LOOK_ALIKES = {
     **dict.fromkeys("÷∕⁄", "/"),
     **{"**": "^", "ˆ": "^", "≤": "<=", "≥": ">=", "≠": "!="},
 }
-_NAME = rf"[^\W\d{_SUPERSCRIPTS}¼½¾ˆ][^\W{_SUPERSCRIPTS}¼½¾ˆ]*"
+_MARKS = "".join(c for c in map(chr, range(0x300, 0x1E00)) if unicodedata.category(c)[0] == "M")
+_NOT_LETTERS = f"{_SUPERSCRIPTS}ⁿ¼½¾ˆ"
+_NAME = rf"[^\W\d{_NOT_LETTERS}](?:[^\W{_NOT_LETTERS}]|[{_MARKS}])*"
 _TOKEN = re.compile(
     rf"""
       (?P<number> (?:\d+\.?\d*|\.\d+) (?:[eE][-+−–]?\d+)? )
     | (?P<name> {_NAME} )
-    | (?P<superscript> [⁻⁺]?[{_SUPERSCRIPTS}]+ )
+    | (?P<superscript> [⁻⁺]?[{_SUPERSCRIPTS}]+ | ⁿ )
     | (?P<operator> \*\* | [<>=!]= | \S )
     """,
     re.VERBOSE,
 )
 
+Kind = Literal["number", "name", "operator", "end"]
+
 
 @dataclass(frozen=True)
 class Token:
-    kind: Literal["number", "name", "operator", "end"]
+    kind: Kind
     text: str
     start: int
 
@@ -43,7 +47,8 @@ def tokenise(text: str) -> list[Token]:
                 tokens.append(Token("number", re.sub("[−–]", "-", plain), match.start()))
             case "superscript":
                 tokens.append(Token("operator", "^", match.start()))
-                tokens.append(Token("number", plain.replace("−", "-"), match.start()))
+                kind: Kind = "name" if plain == "n" else "number"
+                tokens.append(Token(kind, plain.replace("−", "-"), match.start()))
             case "name":
                 tokens.append(Token("name", plain, match.start()))
             case _:

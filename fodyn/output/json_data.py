@@ -19,8 +19,8 @@ from fodyn.analysis.stability_map import StabilityMap
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.analysis.theorems import Condition, TheoremCheck
 from fodyn.model.axis import Axis
-from fodyn.model.fields import FORMAT
 from fodyn.output.results import Result
+from fodyn.version import FORMAT
 
 Record = dict[str, Any]
 

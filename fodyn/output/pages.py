@@ -15,7 +15,7 @@ _MARKUP = re.compile(
       [\\`*\[\]|~$\#]
     | (?<![^\W_])_ | _(?![^\W_])    # an underscore within a word is plain
     | ^[-+=](?=[-=\s]|$)            # a list item or a rule
-    | :(?=//)                       # a bare link
+    | :(?=//) | (?<=www)\. | @      # a bare link
     """,
     re.VERBOSE,
 )

@@ -49,6 +49,11 @@ class Summary:
     claims: Sequence[Finding]
     assumed: Sequence[Assumption]
     figures: Sequence[Picture]
+    overridden: str = ""
+
+    @property
+    def caution(self) -> str:
+        return self.overridden and f"This run overrides the config, with {self.overridden}."
 
 
 def claim_blocks(findings: Sequence[Finding]) -> list[Block]:
@@ -65,7 +70,7 @@ def claim_blocks(findings: Sequence[Finding]) -> list[Block]:
 
 def report_blocks(summary: Summary, description: str, details: Sequence[Block]) -> list[Block]:
     blocks: list[Block] = [Heading(summary.title, 1)]
-    blocks += [Paragraph(text) for text in (summary.paper, description) if text]
+    blocks += [Paragraph(text) for text in (summary.paper, summary.caution, description) if text]
     if summary.claims:
         rows = [[f.id, *_claim_cells(f)] for f in summary.claims]
         note = f"{_score(summary.claims)} {_METHOD}"
@@ -118,8 +123,8 @@ def index_blocks(summaries: Mapping[str, Summary]) -> list[Block]:
         for folder, summary in own.items():
             blocks.append(Heading(f"{summary.name}: {summary.title}", 3, f"{folder}/{REPORT}"))
             assumed = "; ".join(dict.fromkeys(f"{a.setting} = {a.value}" for a in summary.assumed))
-            remarks = f"{_score(summary.claims)} {assumed and f'Assumed: {assumed}.'}".strip()
-            blocks += [Paragraph(remarks)] * bool(remarks)
+            remarks = [summary.caution, _score(summary.claims), assumed and f"Assumed: {assumed}."]
+            blocks += [Paragraph(" ".join(filter(None, remarks)))] * any(remarks)
             blocks += [Picture(f"{folder}/{p.path}", p.caption) for p in summary.figures]
     return blocks
 

@@ -16,12 +16,11 @@ import yaml
 
 from fodyn import limits
 from fodyn.errors import InputError, Key, excerpt
-from fodyn.reading.text import UNDECODED, read_text, tidy
+from fodyn.reading.text import UNDECODED, as_seen, read_text, tidy
 
 _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map", "int", "float", "bool", "merge")
 }
-_CURLY_QUOTED = re.compile("[“„‘]([^“”„‘’]*)[”“’]")
 _DIGITS = re.compile(r"[-+−]?\d+(,\d+([eE][-+]?\d+)?)")
 
 
@@ -100,7 +99,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
         reason += f" ({error.context} from line {error.context_mark.line + 1})"
     if shown := "".join(text.split("\n")[line : line + 1]).strip():
         reason += f", at '{excerpt(shown)}'"
-    advice = "Check the indentation and the space after each colon, and quote text that has ': '"
+    advice = (
+        "Check the indentation and the space after each colon, and quote a value that has ': ' in "
+        "it or starts with a bracket, '- ' or '*'"
+    )
     return InputError(f"{reason}. {advice}", place=f"{name}, line {line + 1}")
 
 
@@ -142,8 +144,7 @@ class _Builder:
             raise self.refuse(reason, key, node)
         if not text.replace("\n", "").replace("\t", "").isprintable():
             raise self.refuse(f"'{excerpt(text)}' has an unprintable character", key, node)
-        quoted = _CURLY_QUOTED.fullmatch(text)
-        return quoted[1] if quoted else text
+        return as_seen(text)
 
     def mapping(self, node: yaml.Node, key: Key, depth: int) -> dict[str, Any]:
         self.refuse_decimal_comma([part for pair in node.value for part in pair], key)
@@ -152,6 +153,14 @@ class _Builder:
             if not isinstance(label, yaml.ScalarNode):
                 raise self.refuse("a key must be plain text", key, label)
             name = self.scalar(label, key)
+            if value.end_mark.index == value.start_mark.index <= label.end_mark.index + 1 and (
+                ":" not in self.text[label.end_mark.index : value.end_mark.index + 1]
+            ):
+                reason = (
+                    f"'{excerpt(name)}' is not of the form key: value. Inside {{...}} a comma ends "
+                    "a value, so quote text that has one. A decimal comma must be a point"
+                )
+                raise self.refuse(reason, key, label)
             if name in own:
                 first, second = own[name][0].start_mark.line + 1, label.start_mark.line + 1
                 reason = f"'{excerpt(name)}' is given twice, on line {first} and line {second}"

@@ -7,7 +7,16 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from fodyn.errors import InputError, Key, excerpt, unknown
+from fodyn.version import FORMAT
 
+_SYNONYMS = {
+    **dict.fromkeys(["set", "params"], "parameters"),
+    **dict.fromkeys(["h", "dt"], "step"),
+    **dict.fromkeys(["T", "tmax", "t_end"], "end"),
+    **dict.fromkeys(["x0", "y0", "ic"], "initial"),
+    **dict.fromkeys(["alpha", "q"], "order"),
+    "solver": "method",
+}
 _EXPECTED = {
     "dict_type": "a mapping of names to values",
     "model_type": "a mapping of keys to values",
@@ -29,7 +38,13 @@ class Schema(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
+            version = str(data.get("format", FORMAT))
+            if "format" in cls.model_fields and version.isdecimal() and float(version) > FORMAT:
+                reason = f"this fodyn reads format {FORMAT}, not {excerpt(version)}. Upgrade fodyn"
+                raise InputError(reason, ("format",))
             for key, value in data.items():
+                if _SYNONYMS.get(key) in cls.model_fields and key not in cls.model_fields:
+                    raise InputError(f"unknown key. Did you mean '{_SYNONYMS[key]}'?", (key,))
                 if key not in cls.model_fields:
                     raise InputError(unknown("key", str(key), cls.model_fields), (str(key),))
                 if isinstance(value, str) and not value and cls.model_fields[key].default != "":

@@ -18,6 +18,7 @@ _MARKS = {
 }
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\u00ad]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\f]")
+_CURLY_QUOTED = re.compile("[“„‘]([^“”„‘’]*)[”“’]")
 _LINE_ENDS = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
@@ -46,6 +47,13 @@ def _encoding(content: bytes) -> str:
         width = 32 if content[:4].count(0) == 3 else 16
         return f"utf-{width}-{'be' if content[0] == 0 else 'le'}"
     return "utf-8"
+
+
+def as_seen(value: str) -> str:
+    """One value without invisible characters, or the curly quotes that a word processor adds."""
+    value = _INVISIBLE.sub("", value)
+    quoted = _CURLY_QUOTED.fullmatch(value.strip())
+    return quoted[1] if quoted else value
 
 
 def tidy(text: str, name: str) -> str:

@@ -94,7 +94,7 @@ class Batch:
         kernel = _Kernel(
             system,
             scheme.method,
-            Series() if scheme.keeps_memory else _series(scheme, points.orders),
+            scheme.series(points.orders),
             self.lanes,
             memory,
             bool(points.orders.max() > 1),
@@ -119,8 +119,3 @@ class Batch:
         first, self.steps_done = self.steps_done, min(until, self.steps_done + STEPS_PER_CALL)
         self.buffers.run(first, self.steps_done)
         return self.steps_done - first
-
-
-def _series(scheme: Scheme, orders: Floats) -> Series:
-    columns = orders.T.tolist()
-    return Series(scheme.terms, scheme.squared_gamma, tuple(map(columns.index, columns)))

@@ -9,6 +9,7 @@ Each stage starts a new memory, so below order 1 this does not solve the Caputo 
 """
 
 import math
+from functools import lru_cache
 from itertools import combinations_with_replacement, product
 
 from fodyn.jit.values import Value
@@ -22,6 +23,7 @@ Powers = tuple[int, ...]  # with repeats: (0, 0, 2) is tau^(2 q_0 + q_2)
 _CLOCK = -1
 
 
+@lru_cache(maxsize=8)
 def stage_end(system: System, series: Series) -> list[Expr]:
     """The state after one stage, in terms of the state at its start."""
     clocked = TIME.name in symbols(system.right_sides)
@@ -77,4 +79,4 @@ def _advance(context: Context, n: Value, state: State) -> State:
 
 
 # At order 1 the error falls with the number of terms; below 1 it does not fall at all.
-HOMOTOPY = Method(_advance, (), above_order_one=False, convergence=lambda q: 0)
+HOMOTOPY = Method(_advance, (), above_order_one=False, convergence=lambda q: 0, derived=stage_end)

@@ -1,10 +1,12 @@
 """What a time-stepping method provides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from fodyn.arrays import Floats
 from fodyn.jit.values import Value
-from fodyn.solvers.field import Field, State
+from fodyn.model.expression import Expr
+from fodyn.solvers.field import Field, State, System
 from fodyn.solvers.memory import Memory
 from fodyn.solvers.rules import Rule
 
@@ -16,6 +18,12 @@ class Series:
     terms: int = 2
     squared_gamma: bool = False
     same_order_as: tuple[int, ...] = ()  # for each variable, the first that shares its order
+
+    @classmethod
+    def of(cls, terms: int, squared_gamma: bool, orders: Floats) -> "Series":
+        """`orders` is (lanes, variables)."""
+        columns = orders.T.tolist()
+        return cls(terms, squared_gamma, tuple(map(columns.index, columns)))
 
 
 @dataclass(frozen=True)
@@ -34,3 +42,5 @@ class Method:
     above_order_one: bool
     convergence: Callable[[float], float]
     """The power of the step in the error at order q, when D^q x is smooth."""
+    derived: Callable[[System, Series], Sequence[Expr]] = lambda system, series: ()
+    """What `advance` evaluates besides f, so that its size can be checked before a run."""

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from fodyn import limits
+from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown, within
 from fodyn.model.axis import Axis, check_axes
+from fodyn.model.compilation import require_compilable
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
+from fodyn.solvers.field import System
 from fodyn.solvers.grunwald import GRUNWALD
 from fodyn.solvers.homotopy import HOMOTOPY
-from fodyn.solvers.method import Method
+from fodyn.solvers.method import Method, Series
 from fodyn.solvers.pece import PECE
 from fodyn.solvers.trapezoid import TRAPEZOID
 
@@ -71,6 +76,9 @@ class Scheme:
     def keeps_memory(self) -> bool:
         return bool(METHODS[self.method].rules)
 
+    def series(self, orders: Floats) -> Series:
+        return Series() if self.keeps_memory else Series.of(self.terms, self.squared_gamma, orders)
+
     def expected_order(self, q: float) -> float:
         if self.keeps_memory or q < 1:
             return METHODS[self.method].convergence(q)
@@ -114,3 +122,6 @@ class Scheme:
                     "Give initial_rate (--initial-rate)",
                     ("order",),
                 )
+        with within("method"):
+            series = self.series(np.array([model.orders]))
+            require_compilable(METHODS[self.method].derived(System.of(model), series))

@@ -9,6 +9,7 @@ from fodyn.arrays import Floats
 from fodyn.jit.values import Array, Value, fma
 from fodyn.model.axis import Points
 from fodyn.model.calculus import differentiate
+from fodyn.model.compilation import require_compilable
 from fodyn.model.expression import symbol
 from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch
@@ -43,6 +44,7 @@ def with_tangents(model: Model, count: int) -> System:
         direction = {name: symbol(f"(tangent {vector} {name})") for name in model.variables}
         variables += [component.name for component in direction.values()]
         right_sides += differentiate(model.right_sides, direction)
+        require_compilable(right_sides)
     return System(tuple(variables), tuple(model.parameters), tuple(right_sides))
 
 

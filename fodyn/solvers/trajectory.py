@@ -52,10 +52,10 @@ class Trajectory:
             found.append(f"the step does not divide the end time, so the run ends at {seen.time:g}")
         if seen.negative:
             variable, time = seen.negative
-            found.append(
-                f"{self.model.variables[variable]} goes negative at t = {time:g}, though the "
-                "model is nonnegative. Try a smaller step"
-            )
+            name, start = self.model.variables[variable], self.states[0, variable]
+            event = "starts negative" if start < 0 else f"goes negative at t = {time:g}"
+            advice = "" if start < 0 else ". Try a smaller step"
+            found.append(f"{name} {event}, though the model is nonnegative{advice}")
         if not scheme.keeps_memory and min(self.model.orders) < 1:
             found.append(RESTART_NOTICE)
         return found

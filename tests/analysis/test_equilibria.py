@@ -87,6 +87,7 @@ def test_all_32_roots_of_a_mixed_five_variable_system(seed):
         (system(nonnegative=True, S="-S*I", I="S*I - I", R="I"), ["I = 0, any S, any R"], 0),
         (system(x="x*y", y="x*y"), ["x = 0, any y", "y = 0, any x"], 0),
         (system(x="0"), ["any x"], 0),
+        (system(x="1 - max(5*x, 1)"), ["(x) on a set"], 0),
         (system(x="x*(x^2 + y^2 - 1)", y="y*(x^2 + y^2 - 1)"), ["(x, y) on a set"], 1),
         (system(x="x^2 + y^2 - 1", y="x*(x^2 + y^2 - 1)"), ["(x, y) on a set"], 0),
     ],

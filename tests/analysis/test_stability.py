@@ -21,6 +21,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         (system(0.5, x="x + y", y="y - x"), "undecided", 0.5),
         (system(1.9, x="-x"), "stable", 2),
         (system(x="-x^3"), "undecided", None),
+        (system(x="max(x, 0) + 2*min(x, 0) - 1.5*x"), "undecided", None),
+        (system(x="-x - x*abs(x)"), "stable", 2),
         (system(x="-x^3", y="y"), "unstable", 0),
         (system(x="y - x^2", y="y - 2*x + 1"), "undecided", 2),
         (system(x="-1e-9*x", y="x - 1e6*y"), "stable", 2),

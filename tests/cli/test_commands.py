@@ -127,6 +127,11 @@ def test_a_line_of_equilibria_is_said_to_be_one(cli, write):
         (f"stability {HASTINGS} --order 0,85", "--order: .*decimal comma"),
         ("stability --model lotka_volterra --order 0,85", "decimal comma"),
         ("simulate --model lotka_volterra --initial 1,05", "decimal comma"),
+        (f"simulate {HASTINGS} --initial '1.5, 0,5'", "decimal comma"),
+        (f"simulate {HASTINGS} --csv a.png --plot a.png", "also the file for --plot"),
+        (f"simulate {HASTINGS} --csv new/", "a folder"),
+        (f"simulate {HASTINGS} --step 1e-12", "--step: .*limit"),
+        ("simulate --model long_step.yaml", "long_step.yaml, line 3: step: .*longer than the end"),
         (f"simulate {HASTINGS} --step 0,1", "--step: .*decimal comma"),
         (f"simulate {HASTINGS} --step nan", "--step: expected a number"),
         (f"simulate {HASTINGS} --end -1", "--end: expected a number above 0"),
@@ -148,9 +153,16 @@ def test_a_line_of_equilibria_is_said_to_be_one(cli, write):
 )
 def test_bad_input_exits_2_with_the_cause(cli, write, line, message):
     write("above_one.yaml", "equations: {y: -y}\ninitial: [1]\norder: 1.05")
+    write("long_step.yaml", "equations: {y: -y}\ninitial: [1]\nstep: 200")
     ran = cli(line)
     assert ran.status == 2
     assert re.search(message, ran.err)
+
+
+def test_a_value_without_effect_gets_a_warning(cli):
+    ran = cli(f"bifurcation {HASTINGS} --end 10 --sweep A=0.5:1:3 --set A=1 --initial-rate 0")
+    assert "A is swept or varied" in ran.err
+    assert "initial_rate is used only" in ran.err
 
 
 def test_values_typed_in_other_ways_mean_the_same(cli):
@@ -185,3 +197,6 @@ def test_the_installed_program_has_a_version_and_completion(monkeypatch):
     }.items():
         monkeypatch.setenv(name, value)
     assert subprocess.check_output([program], text=True).split() == ["bifurcation"]
+    monkeypatch.setenv("COMP_WORDS", "fodyn simulate --model lor")
+    monkeypatch.setenv("COMP_CWORD", "3")
+    assert subprocess.check_output([program], text=True).split() == ["lorenz"]

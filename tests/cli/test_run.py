@@ -93,6 +93,40 @@ def test_options_override_every_task(cli, write):
     assert cli("run c.yaml --set mu=0.03 --end 10").status == 1
     [run, _] = json.loads(Path("figures/c/results.json").read_text())["tasks"]["run"]
     assert run["time"] == 10
+    assert "overrides the config, with mu = 0.03, end = 10" in Path(
+        "figures/c/report.md"
+    ).read_text(encoding="utf-8")
+
+
+def test_a_rerun_leaves_no_page_or_figure_stale(cli, write):
+    write("c.yaml", SMALL)
+    cli("run c.yaml --html --format svg")
+    before = contents("figures/c")
+    assert "beta is swept or varied" in cli("run c.yaml --end 10 --set beta=1").err
+    assert all(
+        contents("figures/c")[name] != before[name] for name in ("report.html", "course.svg")
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["resolved.yaml", "results.json", "run+1.csv", "course.png", "report.md"]
+)
+def test_a_users_file_is_not_replaced_and_that_is_found_before_the_work(cli, write, name):
+    write("c.yaml", SMALL), write(name, "mine")
+    ran = cli("run c.yaml --out .")
+    assert (ran.status, Path(name).read_text()) == (2, "mine")
+    assert "1 of 1" not in ran.err
+
+
+def test_a_resolved_config_keeps_starts_that_follow_a_varied_parameter(cli, write):
+    write(
+        "c.yaml",
+        "model: sir\ntasks: {a: {run: simulate, end: 1, vary: {mu: [0.1, 0.2]}, initial: {I: mu}}}",
+    )
+    cli("run c.yaml --out first")
+    assert "warning" not in cli("run first/resolved.yaml --out second").err
+    assert contents("first")["a+2.csv"] == contents("second")["a+2.csv"]
+    assert b"0.0,0.99,0.2,0.0" in contents("second")["a+2.csv"]
 
 
 def test_files_of_format_1_still_open(cli, write):

@@ -4,8 +4,9 @@ import pytest
 
 from fodyn.analysis.sweep import Engine
 from fodyn.experiment.claims.numbers import matches_printed, read_printed
-from fodyn.experiment.plan import CONFIGS, plan_experiment
+from fodyn.experiment.plan import plan_experiment
 from fodyn.experiment.running import run_experiment
+from fodyn.shelves import CONFIGS
 
 GROUND = """
 model:
@@ -73,6 +74,11 @@ def test_each_test_can_pass_and_can_fail(write, claim, right, wrong):
 
 def test_a_run_that_has_not_settled_is_inconclusive(write):
     claim = "claims: {c: {printed: so, task: brief, behaviour: period-1}}"
+    assert finding(write, GROUND + claim).verdict == "inconclusive"
+
+
+def test_a_value_that_is_undefined_is_no_fault_of_the_paper(write):
+    claim = "claims: {c: {printed: 1.0, task: rest, at: inner, value: log(-x)}}"
     assert finding(write, GROUND + claim).verdict == "inconclusive"
 
 

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fodyn import InputError
-from fodyn.experiment.plan import CONFIGS, plan_experiment
+from fodyn.experiment.plan import plan_experiment
 from fodyn.experiment.resolved import assumptions
-from fodyn.model.loading import CATALOGUE
 from fodyn.reading.document import read_document
+from fodyn.shelves import CATALOGUE, CONFIGS
 from tests.helpers import ROOT
 
 HEAD = "model: hastings\nsettings: {end: 50}\ntasks:\n  s: {run: stability}\n  r: {run: simulate}\n"
@@ -35,7 +35,7 @@ HEAD = "model: hastings\nsettings: {end: 50}\ntasks:\n  s: {run: stability}\n  r
         (HEAD + "  x: {run: simulate, terms: 3}", "belongs to the method homotopy"),
         (
             HEAD + "  x: {run: simulate, step: 1e-9}",
-            "line 2: settings.end: .*limit of 1,000,000,000 steps",
+            "line 6: tasks.x.step: .*limit of 1,000,000,000 steps",
         ),
         (HEAD + "  x: {run: simulate, step: 1e-7}", "tasks.x.every: .*limit of 200,000,000"),
         (HEAD + "  x: {run: simulate, transient: 60}", "before the end time 50"),
@@ -43,6 +43,13 @@ HEAD = "model: hastings\nsettings: {end: 50}\ntasks:\n  s: {run: stability}\n  r
         (HEAD + "  x: {run: simulate, vary: {order: [0.9, 3]}}", "tasks.x.vary.order: .*below 2"),
         (HEAD + "  x: {run: bifurcation}", "tasks.x.sweep: expected one range"),
         (HEAD + "  x: {run: map, sweep: [A=0:1:5, A=0:1:5]}", "swept twice"),
+        (HEAD.replace("end: 50", "minima: true"), "settings.minima: no task takes this option"),
+        (
+            HEAD
+            + "  x: {run: lyapunov, count: 1}\nclaims: {c: {printed: 1, task: x, value: exponent_2}}",
+            "unknown name",
+        ),
+        (HEAD + "claims: {c: {printed: 1, task: s, value: t}}", "this uses t"),
         (HEAD + "  R: {run: simulate}", "same file name as 'r'"),
         (
             HEAD + "figures: {f: {panels: [{task: rr}]}}",
@@ -92,6 +99,24 @@ def test_later_layers_override_earlier_ones_and_assumptions_are_tracked(write):
         ("end", "9", "one"),
         ("order", "0.8", "one, two"),
     }
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "run: simulate, method: trapezoid",
+        "run: simulate, method: homotopy, terms: 8",
+        "run: lyapunov",
+    ],
+)
+def test_too_many_derivatives_are_refused_before_anything_runs(write, options):
+    product = "*".join(f"sin(x{i})" for i in range(150))
+    equations = {f"x{i}": f"exp({i + 1}*{product})" for i in range(30)} | {
+        f"x{i}": "0" for i in range(30, 150)
+    }
+    model = json.dumps({"equations": equations, "initial": [1] * 150})
+    with pytest.raises(InputError, match="line 2: tasks.t.*limit of 100,000 operations"):
+        plan_experiment(write("c.yaml", f"model: {model}\ntasks: {{t: {{{options}}}}}"))
 
 
 def paths_in(data, path=()):

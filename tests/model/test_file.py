@@ -3,7 +3,7 @@ import pytest
 
 import fodyn
 from fodyn.model.axis import Axis, Points
-from fodyn.model.loading import CATALOGUE
+from fodyn.shelves import CATALOGUE
 from tests.helpers import system
 
 
@@ -43,7 +43,12 @@ def test_defined_parameters_follow_a_change_and_a_sweep():
         ("equations: {x: -x}\nparameters: {µ: 1, μ: 2}", "two spellings"),
         ("equations: {dx/dt: -x}", "is not a name"),
         ("equations: {x: -x}\nnonnegative: maybe", "true or false"),
-        ("equations: {x: -x}\nformat: 2", "Upgrade fodyn"),
+        ("equations: {x: -x}\nparameters: {order: 0.5}", "no equation uses this"),
+        ("equations: {x: -x/k}\nparameters: {k: 0}", "the equation for x divides by zero"),
+        ("equations: {x: -x, y: x}\norder:\n  x: 1\n  y: 3", "line 4: order.y: .* found 3$"),
+        ("equations: {x: -x}\nx0: 1", "Did you mean 'initial'"),
+        ("tasks: {}", "a config, not a model"),
+        ("delays: {}\nformat: 2", "Upgrade fodyn"),
         ("equations: {x: -x}\ntheorems: {T: {at: E}}", "unknown equilibrium"),
         ("equations:\n" + "".join(f"  x{i}: 0\n" for i in range(201)), "limit of 200"),
     ],

@@ -14,6 +14,7 @@ from fodyn.model.compilation import row_function
 from fodyn.model.evaluation import Evaluator, evaluate
 from fodyn.model.expression import FUNCTIONS, ONE
 from fodyn.model.parser import parse
+from fodyn.model.tokens import read_name
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,8 @@ from fodyn.model.parser import parse
         ("1 - x - 2", -4),
         ("1e-3*x + .5 + 2.", 2.503),
         ("x·(1 − x²)", -24),
+        ("1.5 × 10⁻³ + 2·10² + 3·x + 2 × 100", 409.0015),
+        ("“2\u200b”", 2),
         ("x⁻¹ × 6 ÷ 𝑥", 2 / 3),
         ("2.5e−1*[x + 1]", 1),
         ("(x ≥ 3) + (x != 3) + (x < 3)", 1),
@@ -58,6 +61,11 @@ def test_a_declared_name_means_what_is_declared():
         ("0,85*x", "decimal comma"),
         ("exp(0,5)", "decimal comma"),
         ("max(x, 0,5)", "decimal comma"),
+        ("max(0,5*x, 1)", "decimal comma"),
+        ("0·85", "a decimal point or a product"),
+        ("1.5 × 10−3", "lost its superscript"),
+        ("2×103*x", "lost its superscript"),
+        ("e^x", "Did you mean 'exp"),
         ("ln(x)", "Did you mean 'log'"),
         ("sine(x)", "Did you mean 'sin'"),
         ("(x", r"expected '\)'"),
@@ -76,6 +84,12 @@ def test_a_declared_name_means_what_is_declared():
 def test_refusals(text, message):
     with pytest.raises(InputError, match=message):
         parse(text, ["x", "r"], time=True)
+
+
+@pytest.mark.parametrize("written", ["किम", "e\u0301", "α\u0302", "猎物"])
+def test_names_may_be_in_any_alphabet(written):
+    name = read_name(written)
+    assert evaluate(parse(f"2*{written}ⁿ", [name, "n"]), {name: 3, "n": 2}) == 18
 
 
 def test_a_long_sum_needs_no_recursion():

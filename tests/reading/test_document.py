@@ -43,6 +43,8 @@ REFUSED = {
     "comma before a zero": ("b: [1,05,2]", "decimal comma"),
     "comma in a mapping": ("b: {k: 0,85, c: 1}", "decimal comma"),
     "negative comma": ("b: {k: -1,5}", "decimal comma"),
+    "comma in a sum": ("b: {k: 2*1,5}", "decimal comma"),
+    "comma in a call": ("b: {x: max(x, 0) - 1}", "quote text that has one"),
     "tag": ("a: !!python/object/apply:os.system [ls]", "tag"),
     "mixed indentation": ("a:\n\tb: 1\n    c: 2\n", "line 3: .* mix tabs and spaces"),
     "syntax": ("a: [1, 2\nb: 3\n", "line 2: not valid YAML"),

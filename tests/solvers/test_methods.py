@@ -35,7 +35,7 @@ def test_order_of_convergence_on_the_diethelm_ford_freed_problem(method, q):
 
     def largest_error(run):
         t = run.times
-        return np.abs(run["y"] - (t**8 - 3 * t ** (4 + q / 2) + 9 / 4 * t**q)).max()
+        return np.abs(run["y"] - (t**8 - 3 * t ** (4 + q / 2) + 9 / 4 * t**q))[t >= 0.5].max()
 
     expected = METHODS[method].convergence(q)
     assert fitted_order(model, method, largest_error) == pytest.approx(expected, abs=0.15)

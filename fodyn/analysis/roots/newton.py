@@ -10,13 +10,14 @@ from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian, rounding_scale
 from fodyn.model.compilation import row_function
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import TIME, Expr, apply, fold, number
+from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, fold, number, walk
 from fodyn.model.model import Model
 from fodyn.solvers.field import System
 
 _ROUNDING = 8 * np.finfo(float).eps
 _COLLAPSE = 1e-7  # a coordinate that has shrunk by this factor is tried as an exact zero
 _ESCAPE = 1e9  # a start that has grown by this factor is chasing a root at infinity
+_PIECEWISE = ("abs", "sign", "min", "max", *COMPARISONS)
 _SINGULAR = 1e-6  # a double root is known to about the square root of the rounding error
 
 
@@ -73,6 +74,17 @@ class Equations:
             )
         return np.where(np.isfinite(alternatives), alternatives, jacobians)
 
+    def at_kinks(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
+        """Where the Jacobian jumps, as that of abs(x) does at 0."""
+        if not any(node.op in _PIECEWISE for node in walk(self.system.right_sides)):
+            return np.zeros(len(points), dtype=bool)
+        nudge = np.random.default_rng(0).uniform(1e-10, 1e-9, points.shape[1]) * (
+            np.abs(points) + 1e-3
+        )
+        below, above = (self.jacobians(points + side * nudge, parameters, time) for side in (-1, 1))
+        jumps = np.abs(above - below) > 1e-4 * (np.abs(above) + np.abs(below)) + 1e-9
+        return np.asarray(jumps.any(axis=(1, 2)))
+
     def polish(
         self,
         starts: Floats,
@@ -95,9 +107,6 @@ class Equations:
             x, p = points[rows], parameters[rows]
             values, done = self.residuals(x, p, time)
             shrunk = np.abs(x) < np.where(done, _COLLAPSE**2, _COLLAPSE)[:, None] * largest[rows]
-            shrunk |= ~done[:, None] & (
-                np.abs(x) < _COLLAPSE**2 * largest[rows].max(axis=1)[:, None]
-            )
             if (shrunk & (x != 0)).any():
                 snapped = np.where(shrunk, 0, x)
                 exact = self.are_roots(snapped, p, time)
@@ -108,10 +117,11 @@ class Equations:
             if not len(rows):
                 break
             slopes = self.jacobians(x[going], p[going], time)
-            if nearest:
-                points[rows] -= _damped_steps(slopes, values[going], x[going])
-            else:
-                points[rows] -= least_squares(slopes, values[going])
+            x, values = x[going], values[going]
+            steps = _damped_steps(slopes, values, x) if nearest else least_squares(slopes, values)
+            # Rounding in the solve must not move a point off the invariant face that it is on.
+            dust = np.abs(steps) < _COLLAPSE**2 * np.abs(steps).max(axis=1, keepdims=True)
+            points[rows] -= np.where(dust & (x == 0) & (values == 0), 0, steps)
             largest[rows] = np.maximum(largest[rows], np.abs(points[rows]))
         return points + 0.0, found  # adding zero turns -0.0 into 0.0
 

@@ -16,8 +16,9 @@ from fodyn.analysis.theorems import theory_scope
 from fodyn.errors import InputError
 from fodyn.experiment.rests import named, uses_equilibrium
 from fodyn.experiment.task import Task
-from fodyn.model.expression import symbols
+from fodyn.model.expression import TIME, symbols
 from fodyn.model.file import read_theory_formula
+from fodyn.model.model import ORDER
 from fodyn.model.theory import Formula
 from fodyn.output.results import Result
 
@@ -37,7 +38,7 @@ def read_formula(text: str, task: Task, at: str | None, *, measures: bool = True
     of_task = {
         "simulate": ["path_length"],
         "branches": get_args(EventKind),
-        "lyapunov": [f"exponent_{k}" for k in indices],
+        "lyapunov": [f"exponent_{k}" for k in indices[: task.runs[0].options.count]],
     }
     extra = [*of_equilibrium, *of_task.get(task.kind_name, [])] if measures else []
     formula = read_theory_formula(model, text, extra)
@@ -45,6 +46,10 @@ def read_formula(text: str, task: Task, at: str | None, *, measures: bool = True
     needs_rest = used & (set(of_equilibrium) - {*model.parameters, *model.variables})
     if task.kind_name not in ("simulate", "tabulate"):
         needs_rest |= used & set(model.variables)
+    if TIME.name in used and task.kind_name not in ("simulate", "tabulate"):
+        raise InputError(f"this uses t, which a {task.kind_name} task does not have")
+    if ORDER in used and ORDER not in model.parameters and not model.common_order:
+        raise InputError("this uses `order`, but the variables have different orders")
     if at is None and (needs_rest or uses_equilibrium(model, [formula.expression])):
         raise InputError("this uses an equilibrium's values, so name one with `at`")
     return formula

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from fodyn.analysis.theorems import check_condition
-from fodyn.errors import InputError, excerpt
+from fodyn.errors import DECIMAL_COMMA, InputError, excerpt
 from fodyn.experiment.claims.measures import scopes
 from fodyn.experiment.claims.outcome import Evidence, Outcome, Test, all_of, for_each_run
 from fodyn.model.evaluation import evaluate
@@ -23,7 +23,7 @@ def read_printed(texts: Sequence[str]) -> list[Decimal]:
     """Numbers with the digits as printed: one, a list, or a tuple such as (1.2, 3.40)."""
     joined = re.sub("[−–]", "-", ", ".join(texts)).strip().removeprefix("(").removesuffix(")")
     if re.fullmatch(r"-?\d+,\d+", joined) or re.search(r"(?<![.\d])\d+,\d+, |, -?\d+,\d", joined):
-        raise InputError("this looks like a decimal comma. Write a decimal point, as in 0.85")
+        raise InputError(DECIMAL_COMMA)
     parts = [part.strip() for part in joined.split(",")]
     if not all(map(_NUMBER.fullmatch, parts)):
         raise InputError(
@@ -55,6 +55,10 @@ def _values(evidence: Evidence, formulas: Sequence[Formula], at: str | None) -> 
     ]
 
 
+def _undefined(values: Sequence[float]) -> bool:
+    return any(map(math.isnan, values))
+
+
 def absent(at: str | None) -> Outcome:
     return Outcome(False, f"there is no {at}")
 
@@ -64,11 +68,12 @@ def equals_printed(formulas: Sequence[Formula], printed: Sequence[Decimal], at: 
 
     def test(evidence: Evidence) -> Outcome:
         values = _values(evidence, formulas, at)
-        return (
-            Outcome(matches_printed(printed, values), reals(values, digits))
-            if values
-            else absent(at)
-        )
+        if not values:
+            return absent(at)
+        computed = reals(values, digits)
+        if len(values) != len(printed):
+            return Outcome(False, f"{computed}: {len(values)} values for {len(printed)} printed")
+        return Outcome(None if _undefined(values) else matches_printed(printed, values), computed)
 
     return test
 
@@ -84,7 +89,10 @@ def equals_closed_form(
         pairs = zip(values, forms, strict=True)
         if all(math.isclose(a, b, rel_tol=_SAME, abs_tol=floor) for a, b in pairs):
             return Outcome(True, f"{reals(values)} both ways")
-        return Outcome(False, f"{reals(values)}, where the formula gives {reals(forms)}")
+        return Outcome(
+            None if _undefined(values + forms) else False,
+            f"{reals(values)}, where the formula gives {reals(forms)}",
+        )
 
     return test
 
@@ -106,7 +114,7 @@ def increases(formula: Formula, at: str | None) -> Test:
         values = _values(evidence, [formula], at)
         if len(values) != len(evidence.results):
             return Outcome(False, f"there is not exactly one {at} in each run")
-        rising = None if any(map(math.isnan, values)) else all(a < b for a, b in pairwise(values))
+        rising = None if _undefined(values) else all(a < b for a, b in pairwise(values))
         listed = (
             f"{real(v, 4)} at {run.label}"
             for v, run in zip(values, evidence.task.runs, strict=True)

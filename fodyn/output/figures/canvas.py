@@ -1,7 +1,9 @@
 """A figure of lettered panels with one shared legend, as the bytes of a file."""
 
 import io
+import logging
 import math
+import textwrap
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -90,6 +92,7 @@ def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         # A letter that the fonts lack, or a crowded layout, should not stop a run.
         warnings.simplefilter("ignore")
+        logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)
         figure, stream = _compose(panels, min(columns, len(panels))), io.BytesIO()
         if file_format != "png":
             figure.savefig(stream, format=file_format, dpi=300, metadata=_NO_DATES[file_format])
@@ -111,14 +114,15 @@ def _compose(panels: Sequence[Panel], columns: int) -> Figure:
         )
         panel.draw(axes, legend)
         prefix = f"({letter}) " if len(panels) > 1 else ""
-        axes.set_title(prefix + typeset(panel.title), loc="left")
+        lines = textwrap.wrap(panel.title, int(13 * width / columns) - 6)
+        axes.set_title(prefix + "\n".join(map(typeset, lines)), loc="left")
     if legend.entries:
         labels = [typeset(label) for label in legend.entries]
         fitting = max(1, int(17 * width) // (max(map(len, legend.entries)) + 7))
-        lines = math.ceil(len(labels) / fitting)
-        per_line = math.ceil(len(labels) / lines)
+        depth = math.ceil(len(labels) / fitting)
+        per_line = math.ceil(len(labels) / depth)
         figure.legend(legend.entries.values(), labels, loc="outside lower center", ncols=per_line)
-        figure.set_figheight(figure.get_figheight() + 0.2 * lines)
+        figure.set_figheight(figure.get_figheight() + 0.2 * depth)
     return figure
 
 

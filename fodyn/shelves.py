@@ -1,4 +1,4 @@
-"""A folder of built-in YAML files, which users name instead of giving a path."""
+"""The built-in models and configs, which users name instead of giving a path."""
 
 import os
 from dataclasses import dataclass
@@ -25,4 +25,13 @@ class Shelf:
             return path
         if path.suffix or len(Path(text).parts) > 1:
             raise InputError(f"no such file: {excerpt(str(path), 300)}")
-        raise InputError(unknown(self.kind, text, self.names()))
+        nearby = [file.name for file in sorted(base.glob("*.y*ml"))[:100] if file.stem == text]
+        raise InputError(unknown(self.kind, text, nearby or self.names()))
+
+
+_PACKAGE = Path(__file__).parent
+CATALOGUE = Shelf("model", _PACKAGE / "model" / "catalogue")
+# In a wheel the configs are inside the package; in a checkout, beside it.
+CONFIGS = Shelf(
+    "config", (_PACKAGE if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent) / "configs"
+)
