@@ -5,7 +5,9 @@ paper: >-
   Tritrophic fractional model with Holling III functional response
 description: >-
   The paper's multistage homotopy method restarts its memory at each stage, so below order 1 it
-  does not converge to the Caputo solution. Each figure has that solution beside it.
+  does not converge to the Caputo solution. Each figure has that solution beside it. The method
+  is applied to system (4.1), from which the third equation of (4.2) differs in its letters, and
+  its series starts at j = 0 as in (4.4), not at j = 1 as in (4.5).
 model: tritrophic_holling3
 order_symbol: alpha
 
@@ -116,6 +118,14 @@ claims:
       + c2^2*d/r*(r - 1)*(r - sqrt(r) - 2)*(r/2 - sqrt(r)/2 - 2 + 1/sqrt(r) + 2/r)
     verdict: differs
     note: A misprint of A1 for A2 in the first term. Both are positive, so the proof stands.
+  jacobian-entry:
+    <<: *P1
+    where: Proof of Theorem 3.2
+    printed: 2 a1 c2 x y/(x^2 + a1)^2 in row 2, column 1 of J
+    value: jacobian_2_1
+    formula: 2*a1*c2*x*y/(x^2 + a1)^2
+    verdict: differs
+    note: A factor r is missing. The matrices at P1 and P2 have it.
   P1-routh: {<<: *P1, where: Theorem 2.2, printed: the Routh table of P1 changes sign, holds: sign_changes > 0}
   P2-routh: {<<: *P2, where: Theorem 2.1, printed: the Routh table of P2 keeps its sign, holds: sign_changes == 0}
 

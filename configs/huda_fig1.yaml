@@ -32,6 +32,15 @@ figures:
 
 claims:
   E1-saddle: {where: Theorem 1, printed: E1 is a saddle, task: rest, theorem: Theorem 1}
+  E1-polynomial:
+    where: Proof of Theorem 1
+    printed: the factor (d1 - lambda) in P(lambda)
+    task: rest
+    at: E1
+    value: jacobian_2_2
+    formula: d1
+    verdict: differs
+    note: A misprint of (-d1 - lambda). The eigenvalue in the next line is right.
   E2: {where: Fig. 1, printed: "E2 = (1, 0, 0)", task: rest, at: E2, value: [x, y, z], formula: [1, 0, 0]}
   theorem-2: {where: Theorem 2, printed: the conditions for E2 hold, task: rest, theorem: Theorem 2}
   stable: {where: Fig. 1, printed: E2 is stable, task: runs, at: E2, stability: stable}

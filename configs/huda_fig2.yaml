@@ -46,3 +46,11 @@ claims:
     holds: psi >= 0 or critical_order > order
     verdict: differs
     note: A complex pair also needs the angle test, as Figure 2 itself shows at 0.95.
+  b23:
+    <<: *E3
+    where: Jacobian at E3
+    printed: b23 = a2 A y/(1 + b2 y)
+    value: jacobian_2_3
+    formula: a2*A*y/(1 + b2*y)
+    verdict: differs
+    note: A minus sign is missing. The eigenvalues at E3 do not depend on this entry.

@@ -11,6 +11,7 @@ settings:
       {R0: 1.5, K0: 2, C1: 2, C2: 0.5, A1: 1.8, A2: 0.15, B1: 0.8, B2: 0.5, D1: 0.9, D2: 0.03, A: 0.9}
 
 equilibria:
+  E1: X == 0 and Y == 0 and Z == 0
   E4: X > 0 and Y > 0 and Z > 0
 
 quantities:
@@ -27,7 +28,7 @@ quantities:
   z: (a1*x/(1 + b1*x) - d1)*(1 + b2*y)/(a2*A)
 
 tasks:
-  rest: {run: stability}
+  rest: {run: stability, assumed: {order: 0.9}}
 
 claims:
   x-y:
@@ -42,3 +43,12 @@ claims:
     formula: C2*Z/(C2*K0)
     verdict: differs
     note: A misprint of C1 Z/(C2 K0).
+  time-scale:
+    where: Scaling
+    printed: t = R0 T turns system (2) into (3)
+    task: rest
+    at: E1
+    value: jacobian_1_1^(1/order)   # the prey's rate of escape from E1, which is 1 in (3)
+    formula: R0
+    verdict: differs
+    note: Below order 1, time scales by R0^(1/alpha). Equilibria and orbits are not affected.

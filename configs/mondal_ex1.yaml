@@ -46,3 +46,10 @@ claims:
     printed: the bifurcation disappears at m = 0.75
     task: m075
     only: converges
+  higher-memory:
+    where: Section 6
+    printed: chaos comes with higher memory
+    task: m075
+    passes: chaotic
+    verdict: differs
+    note: One sentence has "higher" and "lower" swapped. The abstract and the closing one are right.

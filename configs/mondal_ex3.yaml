@@ -16,6 +16,7 @@ tasks:
   a035_m100: &cycles {run: simulate, parameters: {a0: 0.35}, order: 1}
   a035_m085: {<<: *cycles, order: 0.85}
   a035_m075: {<<: *cycles, order: 0.75}
+  a035_low: {<<: *slow, parameters: {a0: 0.35}, assumed: {end: 40000, transient: 20000, vary: {order: [0.65, 0.60]}}}
   # An exponent near 0.001 needs this long to stand clear of its uncertainty.
   a035_m100_long: {<<: *cycles, every: 100, assumed: {end: 100000, transient: 5000}}
 
@@ -80,6 +81,7 @@ claims:
     where: Fig. 5
     printed: converges for any m < 2/3
     holds: critical_order >= 2/3
+  slower-035: {<<: *second, where: Fig. 5, printed: the approach is slower for smaller m, task: a035_low, increases: distance}
   four-components:
     <<: *second
     printed: [4.0150, 1.2766, 0.7816, 5.6362]

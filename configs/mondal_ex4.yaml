@@ -87,7 +87,7 @@ claims:
     below_start: V
     verdict: differs
     note: >-
-      From three of the eight starts, V rises before it falls. The proof bounds y and z by Omega,
+      From some of the eight starts, V rises before it falls. The proof bounds y and z by Omega,
       which is not established. V does tend to 0 in every run.
 
   time-scale:
@@ -104,18 +104,12 @@ claims:
   bounded: {where: Theorem 2, printed: solutions are bounded, task: m085, behaviour: bounded}
   omega:
     where: Theorem 2
-    printed: solutions ultimately enter Omega, as Theorem 5 takes them to
+    printed: solutions ultimately enter Omega, provided (15)
     task: m085
+    given: beta + beta/(4*b) + r < q/p
     eventually: in_Omega
-    verdict: differs
-    note: M is negative, so the last inequality of Omega excludes even E*.
-  omega-premise:
-    where: Theorem 2, as Theorem 5 uses it
-    printed: condition (15) holds, and Omega is established
-    task: rest
-    theorem: Theorem 2
-    verdict: differs
-    note: Condition (15) fails here, as in every example.
+    verdict: inconclusive
+    note: Condition (15) fails here, as in every example. M is then negative, and Omega excludes E*.
 
   E0: {where: Section 4, printed: E0 is unstable, task: rest, at: E0, stability: unstable}
   E1:

@@ -38,12 +38,13 @@ claims:
     where: Theorem 1, step (i-c)
     printed: lim sup V2 <= 1 + 1/(4b) + M/b
     task: runs
+    given: beta + beta/(4*b) + r < q/p
     eventually: V2 <= V2_max
-    verdict: differs
+    verdict: inconclusive
     note: This limit needs (6). Without it M is negative, and the bound lies below the runs.
   dissipative:
-    where: Theorem 1, Section 5
-    printed: the system is dissipative, given (6)
+    where: Section 5
+    printed: Theorem 1 has shown that all solutions are bounded in a specific domain
     task: runs
     theorem: Theorem 2
     verdict: differs

@@ -10,6 +10,7 @@ tasks:
   m100: {run: simulate, order: 1}
   m085: {run: simulate, order: 0.85}
   m075: {run: simulate, order: 0.75}
+  low: {run: simulate, every: 40, assumed: {end: 40000, transient: 20000, vary: {order: [0.65, 0.60]}}}
   # An exponent near 0.001 needs this long to stand clear of its uncertainty.
   m100_long: {run: simulate, order: 1, every: 100, assumed: {end: 100000, transient: 5000}}
 
@@ -35,6 +36,7 @@ claims:
   period-1: {where: "Example 3, Fig. 3(c, d)", printed: a 1-periodic limit cycle at m = 0.85, task: m085, behaviour: period-1}
   converges: {where: "Example 3, Fig. 3(e, f)", printed: converges to E* at m = 0.75, task: m075, at: E*, behaviour: converges}
   stable: {where: Fig. 3, printed: converges for any m < 2/3, task: rest, at: E*, holds: critical_order >= 2/3}
+  slower: {where: Fig. 3, printed: the approach is slower for smaller m, task: low, at: E*, increases: distance}
   four-components:
     <<: &point {where: Example 3, printed: [4.0150, 1.2766, 0.7816, 5.6362], task: rest, at: E*}
     value: [X, Y, Z]

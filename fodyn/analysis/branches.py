@@ -19,6 +19,7 @@ EventKind = Literal["hopf", "fold", "transcritical"]
 
 # Shares of the range at which all equilibria are found. Uneven, to miss round special values.
 _SEEDS = (0.5137, 0.0013, 0.9987, 0.2571, 0.7603, 0.1309, 0.3847, 0.6361, 0.8819)
+_MOST_SEARCHED = 8  # a periodic right-hand side has no end of equilibria
 _STRAIGHT = 1e-4  # of a step: so short a piece of curve is its chord, to rounding
 
 
@@ -84,7 +85,11 @@ def _seeds(model: Model, axis: Axis) -> tuple[list[Floats], list[str]]:
             found = find_equilibria(axis.model_at(model, value), any_sign=True)
         except InputError:  # a parameter that is defined through the swept one has no value here
             continue
-        seeds += [np.append(point, value) for point in found.points]
+        points = found.points if found.complete else sorted(found.points, key=np.linalg.norm)
+        if not found.complete and len(points) > _MOST_SEARCHED:
+            warnings.append(f"only the {_MOST_SEARCHED} equilibria nearest the origin are followed")
+            points = points[:_MOST_SEARCHED]
+        seeds += [np.append(point, value) for point in points]
         warnings += found.caveats
     return seeds, list(dict.fromkeys(warnings))
 

@@ -145,14 +145,17 @@ class Tracker:
         if point[~self.free].any():
             return False
         units = self.family.units(point)
-        foot: Floats | None = curve[np.linalg.norm((curve - point) / units, axis=1).argmin()]
-        for _ in range(3):  # slide along the curve toward the point
-            if foot is None or np.linalg.norm((foot - point) / units) > 1.5:
-                return False
-            direction = self.tangent(foot, units)
-            along = (point - foot) / units @ (direction / units)
-            foot = self.correct(foot + along * direction, direction)
-        return foot is not None and bool(np.linalg.norm((foot - point) / units) < 1e-4)
+        sides = curve[:, -1] - point[-1]
+        for row in np.flatnonzero((sides[:-1] * sides[1:] <= 0) & (sides[:-1] != sides[1:])):
+            guess = curve[row] + sides[row] / (sides[row] - sides[row + 1]) * (
+                curve[row + 1] - curve[row]
+            )
+            guess[-1] = point[-1]
+            found = self.correct(guess, np.eye(len(point))[-1])
+            if found is not None and np.linalg.norm((found - point) / units) < 1e-5:
+                return True
+        # At the tip of a fold, the point may lie beyond every step that was taken.
+        return bool(np.linalg.norm((curve - point) / units, axis=1).min() < 1e-3)
 
 
 def _passes(target: Floats, here: Floats, there: Floats, units: Floats) -> bool:

@@ -60,7 +60,7 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
     candidates = rational_candidates(model)
     roots = search.roots_from(candidates.points)
     if uncertain := candidates.curves_possible or not candidates.complete:
-        scattered = search.distinct(search.roots_from(search.scattered_starts()))
+        scattered = search.distinct(search.dusted(search.roots_from(search.scattered_starts())))
         roots = np.vstack([roots, *sorted(scattered, key=np.linalg.norm)[:_MOST_LISTED]])
 
     isolated: list[Floats] = []
@@ -84,7 +84,8 @@ def _rounded(values: Mapping[str, float]) -> str:
 
 def _inside(inner: Continuum, outer: Continuum) -> bool:
     shared = {name: inner.fixed.get(name, np.nan) for name in outer.fixed}
-    return len(inner.fixed) > len(outer.fixed) and _rounded(shared) == _rounded(outer.fixed)
+    smaller = outer.unrestricted and len(inner.fixed) > len(outer.fixed)
+    return smaller and _rounded(shared) == _rounded(outer.fixed)
 
 
 class _Search:
@@ -100,12 +101,17 @@ class _Search:
         points, found = self.equations.polish(starts, self.parameters, nearest=nearest)
         return points[found & ((points >= 0).all(axis=1) | (not self.nonnegative))]
 
+    def dusted(self, roots: Floats) -> Floats:
+        """On a continuum, Newton's method stops at 1e-23 as readily as at 0."""
+        clean = np.where(np.abs(roots) < 1e-13 * np.abs(roots).max(axis=1, keepdims=True), 0, roots)
+        return np.where(self.equations.are_roots(clean, self.parameters)[:, None], clean, roots)
+
     def scattered_starts(self) -> Floats:
-        """Points over six decades around the initial state, many of them on the axes."""
+        """Points over many decades around the initial state, many of them on the axes."""
         count = int(np.clip(6000 // self.size, 40, 600))
         initial = np.array(self.model.initial or np.ones(self.size))
         typical = np.where(initial != 0, np.abs(initial), 1)
-        spread = self.random.choice([0.1, 0.5, 1.5], (count, 1))
+        spread = self.random.choice([0.1, 0.5, 1.5, 3], (count, 1))
         overall = 10 ** (spread * self.random.normal(size=(count, 1)))
         starts = typical * overall * 10 ** (spread * self.random.normal(size=(count, self.size)))
         starts[self.random.random(starts.shape) < self.random.choice([0, 0.3], (count, 1))] = 0
@@ -132,6 +138,8 @@ class _Search:
         if not len(directions):
             return None
         steps = self.random.normal(size=(6, len(directions))) @ directions
+        within_face = np.where(root == 0, 0, steps)  # in case the root is multiple across it
+        steps = np.vstack([steps, within_face[within_face.any(axis=1)]])
         steps *= (np.abs(root).max() or 1) / np.abs(steps).max(axis=1, keepdims=True)
         for reach in (1e-2, 1e-3):
             neighbours = self.roots_from(root + reach * np.vstack([steps, -steps]), nearest=True)

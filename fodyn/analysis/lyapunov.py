@@ -1,11 +1,12 @@
 """How fast do nearby trajectories separate?"""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from fodyn.analysis.roots.newton import Equations, finite_part
 from fodyn.analysis.sweep import Engine
 from fodyn.analysis.watching import read_transient
 from fodyn.arrays import Floats
@@ -25,6 +26,7 @@ MemoryKind = Literal["full", "restart"]
 _CHECKPOINTS = 256
 _SEGMENTS = 8
 _DEFAULT_INTERVAL = 20  # steps
+_RESOLVED = 0.5  # h^q |lambda|; there, a rate from pece is 6% off
 _CHAOTIC_GROWTH = 3.0  # e-folds; memory alone stretches a cycle's tangent by less
 
 
@@ -37,6 +39,7 @@ class Spectrum:
     duration: float
     diverged_at: float | None = None
     lost_precision: bool = False
+    stiff: bool = False
     history: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     """Rows of a time and the estimates up to that time."""
 
@@ -100,20 +103,42 @@ class SpectrumJob:
     def __call__(self, points: Points, progress: Progress) -> list[Spectrum]:
         first, last = self.scheme.steps_until(self.transient), self.scheme.steps
         checkpoints = np.unique(np.linspace(first, last, _CHECKPOINTS + 1).round().astype(int))
-        steps, times = checkpoints.tolist(), checkpoints * self.scheme.step
-        return [
-            self._spectrum(times, growth)
+        times = checkpoints * self.scheme.step
+        growths = self._measure(points, self.tangents, checkpoints.tolist(), progress)
+        return [self._spectrum(times, growth, points[[row]]) for row, growth in enumerate(growths)]
+
+    def _measure(
+        self, points: Points, tangents: Tangents, checkpoints: list[int], progress: Progress
+    ) -> list[Growth]:
+        """Where the interval only affects rounding, one that proves too long is shortened."""
+        growths = [
+            growth
             for lanes in in_lanes(points)
             for growth in measure_growth(
-                self.model, lanes, self.scheme, self.tangents, steps, progress
+                self.model, lanes, self.scheme, tangents, checkpoints, progress
             )
         ]
+        free = (points.orders == 1).all(axis=1) | (not tangents.restart)
+        rows = [row for row, growth in enumerate(growths) if growth.lost_precision and free[row]]
+        if rows and tangents.interval > 1:
+            shorter = replace(tangents, interval=math.ceil(tangents.interval / 8))
+            again = self._measure(points[rows], shorter, checkpoints, lambda steps: progress(0))
+            for row, growth in zip(rows, again, strict=True):
+                growths[row] = growth
+        return growths
 
-    def _spectrum(self, times: Floats, growth: Growth) -> Spectrum:
+    def _is_stiff(self, times: Floats, growth: Growth, point: Points) -> bool:
+        """Whether some direction changes by its own size within a step."""
+        equations, rows = Equations.of(self.model), range(0, len(times), 32)
+        slopes = [equations.jacobians(growth.states[[k]], point.parameters, times[k]) for k in rows]
+        fastest = np.abs(np.linalg.eigvals(finite_part(np.concatenate(slopes)))).max()
+        return bool(fastest * self.scheme.step ** point.orders.min() > _RESOLVED)
+
+    def _spectrum(self, times: Floats, growth: Growth, point: Points) -> Spectrum:
         """Slopes of the log growth. A fitted slope averages out the swing within each cycle."""
         duration, logs = float(times[-1] - times[0]), growth.logarithms
         if growth.diverged_at or not np.isfinite(logs).all():
-            return Spectrum((), (), duration, growth.diverged_at, not growth.diverged_at)
+            return Spectrum((), (), duration, growth.diverged_at, growth.lost_precision)
         running = _running_slopes(times, logs)
         order = np.argsort(-running[-1], kind="stable")
         parts = np.array_split(np.arange(len(times)), _SEGMENTS)
@@ -124,7 +149,8 @@ class SpectrumJob:
             tuple(running[-1, order].tolist()),
             tuple(uncertainties[order].tolist()),
             duration,
-            lost_precision=growth.worst_cancellation < 1e-12,
+            lost_precision=growth.lost_precision,
+            stiff=self._is_stiff(times, growth, point),
             history=tuple(map(tuple, history.tolist())) if self.keep_history else (),
         )
 
@@ -180,6 +206,10 @@ class Exponents:
         if failures := [s.diverged_at for s in self.spectra if s.diverged_at]:
             which = f"{len(failures)} runs" if self.axis else "the run"
             found.append(f"{which} diverged, from t = {min(failures):g}. Try a smaller step")
+        if any(spectrum.stiff for spectrum in self.spectra):
+            found.append(
+                "the step is too large for the fastest direction, so the exponents are unsure"
+            )
         if any(spectrum.lost_precision for spectrum in self.spectra):
             found.append("the tangent vectors lost their precision. Renormalise more often")
         return found

@@ -28,7 +28,7 @@ _STEADY = 0.01  # a smaller change is ignored, whatever its shape
 
 _FEWEST_IRREGULAR = 16  # maxima
 _AT_REST = 1e-8  # relative distance from the equilibrium
-_SLOWEST_APPROACH = 0.3  # the distance must fall at least like t^(-0.3 q)
+_SLOWEST_APPROACH = 0.3  # times the power by which memory lets the distance fall
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,11 @@ class Regime:
         return f"period-{self.period}" if self.period else self.kind
 
 
+_ADRIFT = Regime(
+    "not settled", "the watched variable does not oscillate, and no equilibrium is near"
+)
+
+
 def classify(model: Model, points: Points, observations: Sequence[Observation]) -> list[Regime]:
     regimes = [_from_extremes(seen) for seen in observations]
     calm = [index for index, regime in enumerate(regimes) if regime is None]
@@ -54,6 +59,8 @@ def _from_extremes(seen: Observation) -> Regime | None:
     """The regime of a run that diverged or keeps oscillating; None if it is calming down."""
     if seen.diverged_at is not None:
         return Regime("diverged", f"out of bounds at t = {seen.diverged_at:g}")
+    if seen.rings:
+        return Regime("not settled", "it oscillates from step to step, so the step is too large")
     count = min(len(seen.maxima.values), len(seen.minima.values))
     if count < 3:
         return None
@@ -131,7 +138,7 @@ def _from_equilibria(
     regimes = []
     for index, seen in enumerate(observations):
         if not found[index]:
-            regimes.append(Regime("not settled", "no lasting oscillation, and no equilibrium near"))
+            regimes.append(_ADRIFT)
             continue
         # A variable that has stayed exactly zero cannot leave its invariant plane.
         moving, orders = seen.snapshots.values.any(axis=0), points.orders[index]
@@ -139,25 +146,49 @@ def _from_equilibria(
         if not moving.all() and np.isfinite(block).all():
             values = np.linalg.eigvals(block).astype(complex)
         repels = moving.any() and judge(block, values, orders[moving].tolist()) == "unstable"
-        regimes.append(_approach(model, seen, rests[index], float(orders.min()), bool(repels)))
+        rest = rests[index]
+        if not eigenvalues[index].all():
+            rest = _limit_on_continuum(equations, seen, points[[index]], rest)
+        regimes.append(_approach(model, seen, rest, orders, bool(repels)))
     return regimes
 
 
-def _approach(model: Model, seen: Observation, rest: Floats, order: float, repels: bool) -> Regime:
+def _limit_on_continuum(
+    equations: Equations, seen: Observation, point: Points, nearest: Floats
+) -> Floats:
+    """Where equilibria are not isolated, the nearest is not the limit. Extrapolate in t^(-q)."""
+    times, states, order = seen.snapshots.times, seen.snapshots.values, point.orders.min()
+    middle = len(times) // 2
+    if order >= 1 or not 0 < times[middle] < times[-1]:
+        return nearest
+    ratio = (times[middle] / times[-1]) ** order
+    guess = np.where(nearest == 0, 0, (states[-1] - ratio * states[middle]) / (1 - ratio))
+    limits, found = equations.polish(guess[None], point.parameters, seen.time, nearest=True)
+    return limits[0] if found[0] else nearest
+
+
+def _approach(
+    model: Model, seen: Observation, rest: Floats, orders: Floats, repels: bool
+) -> Regime:
     times, states = seen.snapshots.times, seen.snapshots.values
     times, states = times[times >= times[-1] / 2], states[times >= times[-1] / 2]
-    size = max(np.abs(rest).max(), np.abs(model.initial or 0).max()) or 1
-    distances = np.abs(states - rest).max(axis=1)
+    # Each variable is measured by its own size, so that a small one cannot grow unseen.
+    sizes = np.maximum(np.abs(states).max(axis=0), np.abs(model.initial or 0))
+    sizes = np.maximum(sizes, 1e-6 * sizes.max() or 1)
+    distances = (np.abs(states - rest) / sizes).max(axis=1)
     quarter = max(1, len(times) // 4)
     early, late = distances[:quarter].max(), distances[-quarter:].max()
     where = f"({', '.join(f'{x:.6g}' for x in rest[:6])}{', ...' * (len(rest) > 6)})"
-    if late <= _AT_REST * size:
+    if late <= _AT_REST and not (repels and late > 2 * early):
         return Regime("equilibrium", f"at rest at {where}", rest=tuple(rest.tolist()))
+    if np.abs(rest).max() > 100 * sizes.max():
+        return _ADRIFT
     with np.errstate(all="ignore"):
         power = np.log(early / late) / np.log(times[-quarter] / times[0])
-    gap = f"{distances[-1]:.2g} from {where}"
+    gap = f"{np.abs(states[-1] - rest).max():.2g} from {where}"
     if repels:
         return Regime("not settled", f"{gap}, which is unstable")
-    if not power > _SLOWEST_APPROACH * min(order, 2 - order):
+    # The approach is like t^(-q); above order 1, an initial rate makes it t^(1 - q).
+    if not power > _SLOWEST_APPROACH * np.where(orders > 1, orders - 1, orders).min():
         return Regime("not settled", f"{gap}, and not yet closing in")
     return Regime("equilibrium", f"{gap}, closing like t^-{power:.2f}", rest=tuple(rest.tolist()))

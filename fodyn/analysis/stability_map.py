@@ -1,5 +1,6 @@
 """Where, over two parameters or one and the order, is an equilibrium stable?"""
 
+import math
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -15,7 +16,7 @@ from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Axis, Points, check_axes
 from fodyn.model.model import Model
 
-VERDICTS = ("none", "unstable", "undecided", "stable")  # a cell takes the last that occurs in it
+VERDICTS = ("none", "unstable", "undecided", "stable")  # from worst to best
 
 _MOST_PER_CELL = 32
 _SEEDS_PER_AXIS = {1: 7, 2: 3}  # by the number of axes that move the equilibria
@@ -41,7 +42,7 @@ def check_stability_map(model: Model, axes: tuple[Axis, Axis], at: str | None) -
 
 
 def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) -> StabilityMap:
-    """The best verdict among each cell's equilibria, or among those named `at`."""
+    """A verdict for each cell, from all its equilibria or from those named `at`."""
     check_stability_map(model, axes, at)
     moving = [axis for axis in axes if not axis.is_order(model)]
     parameters = Points.of(model, moving).parameters
@@ -62,20 +63,24 @@ def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) 
     rows_at: dict[int, list[int]] = {}
     for row, place in enumerate(places.tolist()):
         rows_at.setdefault(place, []).append(row)
-    best = [
-        max(
+    populated = np.count_nonzero(states, axis=1).tolist()
+
+    def deciding(place: int, orders: list[float]) -> tuple[int, float]:
+        """A stable equilibrium if there is one, or else the best of the innermost."""
+        rows = rows_at.get(place, [])
+        verdicts = [judge(jacobians[row], eigenvalues[row], orders) for row in rows]
+        ranked = [
             (
-                (VERDICTS.index(judge(jacobians[row], eigenvalues[row], orders)), criticals[row])
-                for row in rows_at.get(place, [])
-            ),
-            default=(0, -1),
-        )
-        for place, orders in zip(
-            np.broadcast_to(place_of_cell, shape).ravel().tolist(),
-            Points.of(model, axes).orders.tolist(),
-            strict=True,
-        )
-    ]
+                math.inf if verdict == "stable" else populated[row],
+                VERDICTS.index(verdict),
+                criticals[row],
+            )
+            for row, verdict in zip(rows, verdicts, strict=True)
+        ]
+        return max(ranked, default=(0, 0, -1))[1:]
+
+    cells = np.broadcast_to(place_of_cell, shape).ravel().tolist()
+    best = list(map(deciding, cells, Points.of(model, axes).orders.tolist()))
     ranks, critical = np.reshape(best, (*shape, 2)).transpose(2, 0, 1)
     verdicts = np.array(VERDICTS)[ranks.astype(int)].tolist()
     return StabilityMap(

@@ -1,7 +1,7 @@
 """Is the step small enough to trust the run?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from fodyn.solvers.trajectory import integrate
 
 REFINEMENTS = (1, 2, 4)
 _COMPARED_STATES = 20_000
+_OPENING_STEPS = 1_000
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,22 @@ def check_step(model: Model, scheme: Scheme, watch: Watch, progress: Progress | 
     runs = [integrate(model, scheme.refined(k), every * k, watch, progress) for k in REFINEMENTS]
     error = observed = separated = None
     if all(result.status == "ok" for result in runs):
-        coarse, middle, fine = (result.states for result in runs)
+        # The error often peaks in the first steps, which thinning would skip.
+        opening = replace(scheme, end=min(scheme.steps, _OPENING_STEPS) * scheme.step)
+        coarse, middle, fine = (
+            np.vstack([run.states, integrate(model, opening.refined(k), k).states])
+            for run, k in zip(runs, REFINEMENTS, strict=True)
+        )
         gaps = np.abs(coarse - middle).max(axis=1)
         first, second = float(gaps.max()), float(np.abs(middle - fine).max())
         error = max(first, float(np.abs(coarse - fine).max()))
         if NOISE * 1e-3 * np.abs(fine).max() < second < first / 1.2:
             observed = math.log2(first / second)
             error = first / (1 - second / first)
-        if (apart := gaps > 0.1 * np.ptp(fine, axis=0).max() + NOISE * np.abs(fine).max()).any():
+        if (
+            apart := gaps[: len(runs[0].times)]
+            > 0.1 * np.ptp(fine, axis=0).max() + NOISE * np.abs(fine).max()
+        ).any():
             separated = float(runs[0].times[apart.argmax()])
     return StepCheck(
         tuple(result.scheme.step for result in runs),

@@ -160,7 +160,7 @@ def map_(
         ),
     ] = None,
     at: Annotated[
-        Text, option("--at", "NAME", "stability: this named equilibrium, not the most stable.")
+        Text, option("--at", "NAME", "stability: judge only this named equilibrium.")
     ] = None,
     parameters: flags.Set = None,
     order: flags.Order = None,

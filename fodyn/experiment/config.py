@@ -81,6 +81,8 @@ class ClaimEntry(Schema):
     only: OneOrMore[str] = Field(default_factory=list)
     """The only behaviours that may appear along the sweep."""
 
+    given: Formula | None = None
+    """The paper's own premise for the claim. Where it fails, the verdict is inconclusive."""
     verdict: ClaimVerdict = "reproduced"
     """The verdict that is expected. Any other makes the run exit with status 1."""
     note: str = ""

@@ -38,7 +38,7 @@ def result_blocks(result: Result, routh: bool = False) -> list[Block]:
         case Exponents():
             return [_exponents_along(result, result.axis) if result.axis else _exponents(result)]
         case StabilityMap():
-            subject = f"Stability of {result.at or 'the most stable equilibrium'}"
+            subject = f"Stability of {result.at or 'the equilibria'}"
             return [_shares(subject, result.axes, chain(*result.verdicts))]
         case RegimeMap():
             return [_shares("Regimes", result.axes, (r.label for r in chain(*result.regimes)))]

@@ -18,6 +18,7 @@ from fodyn.solvers.scheme import Scheme
 
 DIVERGENCE = 1e20  # times the size of the initial state, or 1 if that is smaller
 SNAPSHOTS = 12
+_RINGING = 3.5  # steps from one maximum to the next
 
 Progress = Callable[[int], None]
 """Told the number of trajectory steps just done. It may raise, to stop the run."""
@@ -50,6 +51,13 @@ class Observation:
     state: Floats  # at that time
     diverged_at: float | None
     negative: tuple[int, float] | None  # the first variable to fall below zero, and when
+    step: float
+
+    @property
+    def rings(self) -> bool:
+        """Whether maxima follow so closely that the scheme makes them, not the equations."""
+        times = self.maxima.times
+        return len(times) > 3 and bool(np.ptp(times) < _RINGING * self.step * (len(times) - 1))
 
 
 class ObservedRun:
@@ -137,6 +145,7 @@ class ObservedRun:
             state=buffers["diverged_state" if diverged else "state"][:, lane].copy(),
             diverged_at=float(diverged * self._step) if diverged else None,
             negative=negative,
+            step=self._step,
         )
 
 

@@ -35,6 +35,12 @@ class Growth:
     logarithms: Floats  # (checkpoints, count): how far each direction has stretched
     diverged_at: float | None
     worst_cancellation: float  # the least share of a vector that survived Gram-Schmidt
+    states: Floats  # (checkpoints, variables)
+
+    @property
+    def lost_precision(self) -> bool:
+        sound = self.worst_cancellation > 1e-8 and np.isfinite(self.logarithms).all()
+        return not self.diverged_at and not sound
 
 
 def with_tangents(model: Model, count: int) -> System:
@@ -133,12 +139,18 @@ def measure_growth(
         growths.append(batch.lanes_of("growth"))
         states.append(batch.lanes_of("state"))
     # Add what the vectors have grown since they were last renormalised.
-    vectors = np.reshape(states, (len(checkpoints), len(points), count + 1, size))[:, :, 1:]
+    blocks = np.reshape(states, (len(checkpoints), len(points), count + 1, size))
+    paths, vectors = blocks[:, :, 0], blocks[:, :, 1:]
     with np.errstate(all="ignore"):
         lengths = np.linalg.diagonal(np.linalg.qr(vectors.mT).R)
         logarithms = growths + np.log(np.abs(lengths))
     failures, worst = batch.lanes_of("diverged_step"), batch.lanes_of("worst_cancellation")
     return [
-        Growth(logarithms[:, lane], float(failures[lane] * scheme.step) or None, float(worst[lane]))
+        Growth(
+            logarithms[:, lane],
+            float(failures[lane] * scheme.step) or None,
+            float(worst[lane]),
+            paths[:, lane],
+        )
         for lane in range(len(points))
     ]

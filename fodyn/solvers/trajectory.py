@@ -50,6 +50,10 @@ class Trajectory:
             found.append(divergence_advice(seen.diverged_at, seen.state, scheme))
         elif seen.time > scheme.end * (1 + 1e-9):
             found.append(f"the step does not divide the end time, so the run ends at {seen.time:g}")
+        if seen.rings:
+            found.append(
+                "the run oscillates from step to step, which is numerical. Try a smaller step"
+            )
         if seen.negative:
             variable, time = seen.negative
             name, start = self.model.variables[variable], self.states[0, variable]

@@ -28,6 +28,7 @@ def expect(*pairs):
         ("p*x - x^3", [("transcritical", 0)], 2),
         ("(x - 1 - p^2)*(2*p - x + 1)", [("transcritical", 0)], 2),
         ("p - x*exp(-x)", [("fold", np.exp(-1))], 1),
+        ("p + (x - 300) - (x - 300)^3", [("fold", -CUSP), ("fold", CUSP)], 1),
         ("p - x", [], 1),
     ],
 )
@@ -83,6 +84,15 @@ def test_only_the_nonnegative_parts_are_kept_and_once_each():
     assert [(event.kind, event.value) for event in result.events] == expect(("transcritical", 2.4))
     assert len(result.branches) == 3
     assert min(branch.states.min() for branch in result.branches) == 0
+
+
+def test_of_endless_equilibria_only_the_nearest_are_followed():
+    result = fodyn.branches(system(parameters={"r": 0}, x="r - sin(x)"), "r=0:2:20")
+    assert 0 < len(result.branches) < 10
+    assert [event.value for event in result.events] == pytest.approx(
+        [1] * len(result.events), abs=1e-8
+    )
+    assert any("nearest the origin" in warning for warning in result.warnings)
 
 
 def test_a_centre_has_no_events():

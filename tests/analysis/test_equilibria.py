@@ -86,6 +86,28 @@ def test_all_32_roots_of_a_mixed_five_variable_system(seed):
         (system(nonnegative=True, S="-0.4*S*I", I="0.4*S*I - 0.04*I"), ["I = 0, any S"], 0),
         (system(nonnegative=True, S="-S*I", I="S*I - I", R="I"), ["I = 0, any S, any R"], 0),
         (system(x="x*y", y="x*y"), ["x = 0, any y", "y = 0, any x"], 0),
+        (
+            system(
+                nonnegative=True, x="-0.04*x + 1e4*y*z", y="0.04*x - 1e4*y*z - 3e7*y^2", z="3e7*y^2"
+            ),
+            ["x = 0, y = 0, any z"],
+            0,
+        ),
+        (
+            system(
+                nonnegative=True,
+                S="0.05*R - 0.3*S*I/(S + I + R)",
+                I="0.3*S*I/(S + I + R) - 0.1*I",
+                R="0.1*I - 0.05*R",
+            ),
+            ["(S, I, R) on a set", "I = 0, R = 0, any S"],
+            0,
+        ),
+        (
+            system(nonnegative=True, S="0.05*R - 0.3*S*I", I="0.3*S*I - 0.1*I", R="0.1*I - 0.05*R"),
+            ["I = 0, R = 0, any S", "S = 0.333333, (I, R) on a set"],
+            0,
+        ),
         (system(x="0"), ["any x"], 0),
         (system(x="1 - max(5*x, 1)"), ["(x) on a set"], 0),
         (system(x="x*(x^2 + y^2 - 1)", y="y*(x^2 + y^2 - 1)"), ["(x, y) on a set"], 1),
@@ -103,6 +125,7 @@ def test_equilibria_that_are_not_isolated_are_described(model, descriptions, iso
     [
         (system(x="x*exp(-x)"), [[0]]),
         (system(x="exp(x) - 1 - x"), [[0]]),
+        (system(x="0.1*x*log(1e9/x)"), [[1e9]]),
         (system(x="cos(x) - x"), [[0.7390851332]]),
         (system(nonnegative=True, x="sqrt(x) - x"), [[0], [1]]),
         (system(**{f"x{i}": f"1 - x{i} + x{(i + 1) % 30}/2" for i in range(30)}), [[2] * 30]),

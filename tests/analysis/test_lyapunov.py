@@ -45,11 +45,16 @@ def test_full_memory_does_not_depend_on_the_interval(order):
     assert short == pytest.approx(long, abs=1e-8)
 
 
-def test_too_long_an_interval_is_noticed():
-    assert (
-        "Renormalise more often"
-        in fodyn.lyapunov(LORENZ.replace(order=1), renormalise=10).warnings[-1]
-    )
+@pytest.mark.parametrize("interval", [2, 10])
+def test_an_interval_too_long_for_floating_point_changes_nothing_either(interval):
+    usual, long = (fodyn.lyapunov(LORENZ.replace(order=1), renormalise=t) for t in (None, interval))
+    assert long.exponents == pytest.approx(usual.exponents, abs=1e-6)
+    assert long.warnings == []
+
+
+def test_a_step_that_misses_the_fastest_direction_gets_a_warning():
+    result = fodyn.lyapunov(system(1, [0, 0], x="-x", y="x - 100*y"), step=0.01)
+    assert "too large for the fastest direction" in result.warnings[0]
 
 
 def test_lorenz_at_order_one():

@@ -34,6 +34,15 @@ def test_cells_agree_with_solving_each_one_in_full():
     assert seen == {"none", "stable", "unstable"}
 
 
+def test_a_multiple_root_on_the_boundary_reaches_every_cell():
+    sweeps = "a0=0.05:0.5:30", "order=0.5:1:4"
+    assert "none" not in np.ravel(fodyn.stability_map(food_chain(1), *sweeps, at="E2").verdicts)
+    assert (
+        np.array(fodyn.stability_map(food_chain(1), *sweeps).verdicts)[15:, -1].tolist()
+        == ["unstable"] * 15
+    )
+
+
 def test_a_regime_map_tells_chaos_from_a_torus():
     result = fodyn.regime_map(food_chain(1), "a0=0.25:0.47:2", "order=0.95:0.99:2", end=20_000)
     labels = [[regime.label for regime in row] for row in result.regimes]

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import erfcx
 
 import fodyn
 from tests.helpers import food_chain, system
@@ -29,6 +30,17 @@ CASES = {
     "Rössler 4": (ROSSLER.replace(parameters={"c": 4}), 1000, "period-4"),
     "Rössler 5.7": (ROSSLER, 1000, "irregular"),
     "banded chaos": (food_chain(1), 20_000, "irregular"),
+    "a few cases in a large population": (
+        system(0.8, [1.4e9, 1], S="5.6e4 - 0.11*S*I/1.4e9 - 4e-5*S", I="0.11*S*I/1.4e9 - 0.1*I"),
+        100,
+        "not settled",
+    ),
+    "a small variable that grows": (
+        food_chain(0.65, a0=0.27).replace(initial={"Z": 0.01}),
+        5000,
+        "not settled",
+    ),
+    "slow decay above order one": (system(1.2, rate=1, x="-x"), 2000, "equilibrium"),
     "blow-up": (system(x="x^2"), 10, "diverged"),
 }
 
@@ -36,6 +48,26 @@ CASES = {
 @pytest.mark.parametrize(("model", "end", "label"), CASES.values(), ids=CASES)
 def test_regimes(model, end, label):
     assert fodyn.solve(model, end=end, every=100).regime.label == label
+
+
+def test_ringing_is_not_a_cycle():
+    run = fodyn.solve(system(1, [0], x="-1e9*(x - 1)"), method="trapezoid", end=50)
+    assert run.regime.label == "not settled"
+    assert "from step to step" in run.warnings[0]
+
+
+def test_the_limit_on_a_line_of_equilibria_is_extrapolated():
+    """D^q (S + I + R) = 0, and the tails of S and I give 3 S^2 - 4 S + 0.99 = 0 in the limit."""
+    model = system(0.7, [0.99, 0.01, 0], S="-0.3*S*I", I="0.3*S*I - 0.1*I", R="0.1*I")
+    rest = fodyn.solve(model, step=0.1, end=5000, every=100).regime.rest
+    assert rest == pytest.approx([0.3284, 0, 0.6716], abs=2e-3)
+
+
+def test_the_step_check_sees_the_error_of_the_first_steps_in_a_long_run():
+    run = fodyn.solve(system(0.5, x="-x"), step=0.01, end=10_000, check=True)
+    assert run.check.error == pytest.approx(
+        np.abs(run["x"] - erfcx(np.sqrt(run.times))).max(), rel=0.05
+    )
 
 
 def test_the_step_check_catches_a_false_oscillation():

@@ -105,6 +105,16 @@ def test_unequal_orders_agree_with_a_run(orders, verdict, settles):
     assert (fodyn.solve(model, end=40_000, every=100).regime.label == "equilibrium") == settles
 
 
+@pytest.mark.parametrize("b", np.linspace(2.5, 3.5, 11))
+def test_the_roots_for_unequal_orders_are_found(b):
+    [rest] = fodyn.stability(
+        system([0.8, 0.6], x=f"1 - ({b} + 1)*x + x^2*y", y=f"{b}*x - x^2*y")
+    ).equilibria
+    s = rest.roots[0]
+    assert abs((s**0.8 - b + 1) * (s**0.6 + 1) + b) < 1e-9
+    assert (s.real > 0) == (rest.verdict == "unstable")
+
+
 def test_unequal_orders_on_the_edge_or_with_a_zero_root_are_undecided():
     for model in (system([0.7, 1.3], x="y", y="-x"), system([0.7, 0.9], x="-x", y="-y^3")):
         assert fodyn.stability(model).equilibria[0].verdict == "undecided"

@@ -77,6 +77,12 @@ def test_a_run_that_has_not_settled_is_inconclusive(write):
     assert finding(write, GROUND + claim).verdict == "inconclusive"
 
 
+@pytest.mark.parametrize(("premise", "verdict"), [("K > 3", "differs"), ("K < 3", "inconclusive")])
+def test_a_claim_is_not_refuted_outside_its_premise(write, premise, verdict):
+    claim = f"claims: {{c: {{printed: so, task: calm, given: {premise}, always: x < 1}}}}"
+    assert finding(write, GROUND + claim).verdict == verdict
+
+
 def test_a_value_that_is_undefined_is_no_fault_of_the_paper(write):
     claim = "claims: {c: {printed: 1.0, task: rest, at: inner, value: log(-x)}}"
     assert finding(write, GROUND + claim).verdict == "inconclusive"

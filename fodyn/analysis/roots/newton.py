@@ -118,10 +118,10 @@ class Equations:
                 break
             slopes = self.jacobians(x[going], p[going], time)
             x, values = x[going], values[going]
+            held = _on_invariant_face(x, values, slopes)
+            slopes = np.where(held[:, None, :], 0, slopes)
             steps = _damped_steps(slopes, values, x) if nearest else least_squares(slopes, values)
-            # Rounding in the solve must not move a point off the invariant face that it is on.
-            dust = np.abs(steps) < _COLLAPSE**2 * np.abs(steps).max(axis=1, keepdims=True)
-            points[rows] -= np.where(dust & (x == 0) & (values == 0), 0, steps)
+            points[rows] -= np.where(held, 0, steps)
             largest[rows] = np.maximum(largest[rows], np.abs(points[rows]))
         return points + 0.0, found  # adding zero turns -0.0 into 0.0
 
@@ -152,6 +152,15 @@ def least_squares(matrices: Floats, right_sides: Floats) -> Floats:
     with np.errstate(all="ignore"):
         inverses = np.linalg.pinv(matrices / rows / columns, rcond=1e-13)
         return np.asarray((inverses @ (right_sides[..., None] / rows))[..., 0] / columns[..., 0, :])
+
+
+def _on_invariant_face(points: Floats, values: Floats, slopes: Floats) -> Flags:
+    """The coordinates that are zero, and that moving the others would leave at rest.
+
+    They stay at zero, since a multiple root on such a face is often simple within it.
+    """
+    resting = (points == 0) & (values == 0)
+    return np.asarray(resting & ((slopes == 0) | resting[:, None, :]).all(axis=2))
 
 
 def _damped_steps(slopes: Floats, values: Floats, points: Floats) -> Floats:

@@ -72,10 +72,12 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
     qualitative = task.kind.steps_in_time and way not in ("value", "theorem", "stability")
     if qualitative:
         _check_variations(task)
-    if way == "value":
-        return Claim(name, entry, task, _value_test(entry, task), qualitative)
-    with within(way):
-        return Claim(name, entry, task, _test(way, entry, task), qualitative)
+    with within(*[way] * (way != "value")):
+        test = _value_test(entry, task) if way == "value" else _test(way, entry, task)
+    if entry.given:
+        with within("given"):
+            test = numbers.provided(read_formula(entry.given, task, entry.at), entry.at, test)
+    return Claim(name, entry, task, test, qualitative)
 
 
 def _check_variations(task: Task) -> None:

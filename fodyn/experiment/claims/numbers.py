@@ -109,6 +109,20 @@ def holds(formula: Formula, at: str | None) -> Test:
     return for_each_run(on_run)
 
 
+def provided(premise: Formula, at: str | None, claim: Test) -> Test:
+    """A run outside a theorem's premise can neither bear it out nor refute it."""
+
+    def test(evidence: Evidence) -> Outcome:
+        outcome = claim(evidence)
+        if holds(premise, at)(evidence).holds:
+            return outcome
+        return Outcome(
+            None, f"the premise {premise.text} is not met; without it, {outcome.computed}"
+        )
+
+    return test
+
+
 def increases(formula: Formula, at: str | None) -> Test:
     def test(evidence: Evidence) -> Outcome:
         values = _values(evidence, [formula], at)

@@ -48,7 +48,7 @@ def below_start(formula: Formula, at: str | None) -> Test:
             return Outcome(None, f"{formula.text} is undefined along the run")
         if values.max() <= values[0]:
             return Outcome(True, f"{formula.text} is largest at the start")
-        peak = f"{real(values.max(), 4)} at {name} = {real(places[values.argmax()])}"
-        return Outcome(False, f"{formula.text} rises from {real(values[0], 4)} to {peak}")
+        rise, when = real(values.max() - values[0], 3), real(places[values.argmax()])
+        return Outcome(False, f"{formula.text} is {rise} above its start at {name} = {when}")
 
     return for_each_run(on_run)
