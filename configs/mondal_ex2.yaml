@@ -13,7 +13,7 @@ tasks:
   m100_long: {run: simulate, order: 1, every: 100, assumed: {end: 100000, transient: 5000}}
   m095: {run: simulate, order: 0.95}
   m075: {run: simulate, order: 0.75}
-  c3_m100: &c3 {run: bifurcation, variable: X, order: 1, assumed: {sweep: c3=0.042:0.049:300}}
+  c3_m100: &c3 {run: bifurcation, variable: X, order: 1, assumed: {sweep: c3=0.042:0.049:500}}
   c3_m095: {<<: *c3, order: 0.95}
   c3_m075: {<<: *c3, order: 0.75}
 

@@ -41,7 +41,7 @@ figures:
       - {task: m065, show: V, at: E*, log: true, title: m = 0.65}
       - {task: m075, show: V, at: E*, log: true, title: m = 0.75}
       - {task: m085, show: V, at: E*, log: true, title: m = 0.85}
-      - {task: m100, show: V, at: E*, log: true, times: [0, 1500], title: m = 1}
+      - {task: m100, show: V, at: E*, log: true, times: [0, 700], title: m = 1}
 
 claims:
   margin-prey: {<<: &example {where: Example 4, task: rest, at: E*}, printed: -3.8744, value: y - a/s}

@@ -17,7 +17,7 @@ figures:
     panels:
       - {task: m095, plot: series, show: Y, times: [0, 3000], title: m = 0.95}
       - {task: m095, plot: phase, show: [X, Y], at: E*, title: m = 0.95}
-      - {task: m085, plot: series, show: Y, times: [0, 3000], title: m = 0.85}
+      - {task: m085, plot: series, show: Y, title: m = 0.85}
       - {task: m085, plot: phase, show: [X, Y], at: E*, title: m = 0.85}
 
 claims:

@@ -83,8 +83,6 @@ def _run_one(
     for warning in experiment.warnings:
         announce(warning, "warning")
     done = run_experiment(experiment, engine, announce)
-    if not given["as_json"]:
-        _show(done, given["quiet"])
     for task in experiment.tasks:
         for warning in done.warnings(task):
             announce(f"{task}: {warning}", "warning")
@@ -96,7 +94,11 @@ def _run_one(
                 "error",
             )
     tally.status = max(tally.status, DONE if done.as_recorded else NOT_AS_EXPECTED)
-    tally.files += publish(done, folder, given["formats"] or (), given["html"])
+    try:
+        tally.files += publish(done, folder, given["formats"] or (), given["html"])
+    finally:  # neither a full disk nor a closed pipe should cost the other its results
+        if not given["as_json"]:
+            _show(done, given["quiet"])
     announce(f"wrote the report, figures and data to {folder}")
 
 

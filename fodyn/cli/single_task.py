@@ -17,7 +17,7 @@ from fodyn.model.loading import model_from
 from fodyn.output.csv_data import csv_lines
 from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps, result_record
-from fodyn.output.results import diverged
+from fodyn.output.results import Result, diverged
 from fodyn.output.tables import result_blocks
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
@@ -34,27 +34,28 @@ def run_task(command: str, given: dict[str, Any]) -> int:
     results = {name: task.perform(engine) for name, task in tasks.items()}
     [result] = results[command]
 
-    if given["as_json"]:
-        sys.stdout.write(dumps(result_record(result)))
-    else:
-        show(
-            block
-            for [own] in results.values()
-            for block in result_blocks(own, given.get("routh", False))
-        )
-    for [own] in results.values():
-        for warning in own.warnings:
-            tell(warning, "warning")
-
     files: dict[Path, Content] = {csv: csv_lines(result)} if csv else {}
-    if plot:
-        from fodyn.experiment.drawing import Studio
+    try:
+        if plot:
+            from fodyn.experiment.drawing import Studio
 
-        files[plot] = Studio(tasks, results).draw(_figure(tasks), plot.suffix[1:].lower())
-    write_files(files)
+            files[plot] = Studio(tasks, results).draw(_figure(tasks), plot.suffix[1:].lower())
+        write_files(files)
+    finally:  # neither a full disk nor a closed pipe should cost the other its results
+        _show([own for [own] in results.values()], given)
     for path in files:
         tell(f"wrote {path}")
     return NOT_AS_EXPECTED if diverged(result) else DONE
+
+
+def _show(results: list[Result], given: dict[str, Any]) -> None:
+    if given["as_json"]:
+        sys.stdout.write(dumps(result_record(results[0])))
+    for result in results:
+        if not given["as_json"]:
+            show(result_blocks(result, given.get("routh", False)))
+        for warning in result.warnings:
+            tell(warning, "warning")
 
 
 def _plan(command: str, given: dict[str, Any]) -> dict[str, Task]:

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -69,6 +71,15 @@ def test_a_failing_task_leaves_the_earlier_results_whole(cli, write, monkeypatch
     assert cli("run c.yaml").status == 70
     assert contents("figures/c") == before
     assert before["mine.txt"] == b"notes"
+
+
+def test_a_reader_that_goes_away_does_not_cost_the_files(write):
+    write("c.yaml", SMALL)
+    command = [sys.executable, "-m", "fodyn", "run", "c.yaml"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert Path("figures/c/course.png").exists()
 
 
 def test_a_users_own_readme_is_not_replaced(cli, write):

@@ -45,6 +45,8 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#dddddd",
     "lines.linewidth": 0.9,
     "legend.frameon": False,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
     "legend.fontsize": 9,
     "agg.path.chunksize": 20_000,
     "pdf.fonttype": 42,
@@ -117,13 +119,20 @@ def _compose(panels: Sequence[Panel], columns: int) -> Figure:
         lines = textwrap.wrap(panel.title, int(13 * width / columns) - 6)
         axes.set_title(prefix + "\n".join(map(typeset, lines)), loc="left")
     if legend.entries:
-        labels = [typeset(label) for label in legend.entries]
-        fitting = max(1, int(17 * width) // (max(map(len, legend.entries)) + 7))
-        depth = math.ceil(len(labels) / fitting)
-        per_line = math.ceil(len(labels) / depth)
-        figure.legend(legend.entries.values(), labels, loc="outside lower center", ncols=per_line)
-        figure.set_figheight(figure.get_figheight() + 0.2 * depth)
+        _add_legend(figure, legend)
     return figure
+
+
+def _add_legend(figure: Figure, legend: Legend) -> None:
+    """Below the panels, in as few lines as fit the width."""
+    handles, labels = list(legend.entries.values()), list(map(typeset, legend.entries))
+    for lines in range(1, len(labels) + 1):
+        per_line = math.ceil(len(labels) / lines)
+        box = figure.legend(handles, labels, loc="outside lower center", ncols=per_line)
+        if per_line == 1 or box.get_window_extent().width < figure.bbox.width:
+            break
+        box.remove()
+    figure.set_figheight(figure.get_figheight() + 0.2 * lines)
 
 
 def _small_png(image: Image.Image) -> bytes:

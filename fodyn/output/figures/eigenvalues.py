@@ -31,7 +31,7 @@ def draw_eigenvalues(result: Stability, at: str | None, axes: Axes, legend: Lege
     degrees = 90 * (order or 1)
     sector = Wedge((0, 0), 4 * reach, -degrees, degrees, color=VERMILION, alpha=0.15, linewidth=0)
     axes.add_artist(sector)
-    legend.add("unstable sector", color=VERMILION, alpha=0.15, linewidth=8)
+    legend.add("unstable sector", color=VERMILION, alpha=0.15, linewidth=8, solid_capstyle="butt")
     axes.axhline(0, color=GREY, linewidth=0.4, zorder=0)
     axes.axvline(0, color=GREY, linewidth=0.4, zorder=0)
     symbol = r"\lambda" if order else "s"

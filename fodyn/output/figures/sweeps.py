@@ -28,9 +28,9 @@ _EVENT_MARKERS = {
 def draw_diagram(diagram: Diagram, name: str, axes: Axes, legend: Legend) -> None:
     """`name` labels the swept axis."""
     values = np.repeat(diagram.values, [len(marks) for marks in diagram.marks])
-    size = float(np.clip(500 / diagram.axis.count, 1.7, 5))
+    size = float(np.clip(500 / diagram.axis.count, 1.2, 5))
     dots = np.concatenate(diagram.marks)
-    axes.plot(values, dots, ".", color=BLUE, markersize=size, markeredgewidth=0, rasterized=True)
+    axes.plot(values, dots, ".", color=BLUE, markersize=size, markeredgewidth=0.3, rasterized=True)
     _mark_diverged(diagram.axis, [point.status for point in diagram.points], axes, legend)
     shown = "on the section" if diagram.collect == "crossings" else diagram.collect
     _label(diagram.axis, name, f"{typeset(diagram.variable)} {shown}", axes)
