@@ -61,7 +61,9 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
     roots = search.roots_from(candidates.points)
     if uncertain := candidates.curves_possible or not candidates.complete:
         scattered = search.distinct(search.dusted(search.roots_from(search.scattered_starts())))
-        roots = np.vstack([roots, *sorted(scattered, key=np.linalg.norm)[:_MOST_LISTED]])
+        # The first comes from the initial state, and is kept however many there are.
+        listed = scattered[:1] + sorted(scattered[1:], key=np.linalg.norm)
+        roots = np.vstack([roots, *listed[:_MOST_LISTED]])
 
     isolated: list[Floats] = []
     continua: dict[str, Continuum] = {}
@@ -124,10 +126,11 @@ class _Search:
         kept: list[Floats] = []
         while len(roots):
             first = roots[0]
-            equal = (np.abs(roots - first) <= 1e-10 * np.abs(first)).all(axis=1)
+            same = (np.abs(roots - first) <= 1e-10 * np.abs(first)).all(axis=1)
             near = np.abs(roots - first).max(axis=1) <= 1e-3 * (np.abs(first).max() + 1e-2)
-            between = first + 0.382 * (roots - first)
-            same = equal | (near & self.equations.are_roots(between, self.parameters))
+            if (unsure := near & ~same).any():
+                between = first + 0.382 * (roots[unsure] - first)
+                same[unsure] = self.equations.are_roots(between, self.parameters)
             kept.append(min(roots[same], key=np.count_nonzero))
             roots = roots[~same]
         return kept

@@ -23,6 +23,8 @@ from fodyn.version import __version__
 ENTRY = "kernel"
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _CHECKSUM_BYTES = 32
+# Instructions. Past this, careful register allocation takes longer than it saves: it is quadratic.
+_LARGE = 8_000
 _llvm_lock = threading.Lock()
 
 
@@ -68,6 +70,8 @@ def _compiled(source: str) -> bytes:
     options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
     passes = llvm.create_pass_builder(machine, options)
     passes.getModulePassManager().run(module, passes)
+    if str(module).count("\n") > _LARGE:
+        machine = _target_machine(optimised=False)
     return bytes(machine.emit_object(module))
 
 
@@ -79,7 +83,7 @@ def _processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def _target_machine() -> Any:
+def _target_machine(optimised: bool = True) -> Any:
     triple, cpu, features = _processor()
     target = llvm.Target.from_triple(triple)
-    return target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
+    return target.create_target_machine(cpu=cpu, features=features, opt=2 * optimised, jit=True)

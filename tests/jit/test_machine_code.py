@@ -8,6 +8,7 @@ import fodyn
 from fodyn.jit import machine_code
 from fodyn.jit.program import Workspace
 from fodyn.jit.trace import Trace
+from fodyn.solvers import batch
 from tests.helpers import system
 
 
@@ -52,6 +53,19 @@ def test_new_values_compile_nothing(compilations):
     fodyn.solve(model)
     fodyn.solve(model.replace(parameters={"k": 2}, order=0.4, initial=3), step=0.02, end=5, every=3)
     assert len(compilations) == 1
+
+
+def test_the_quick_compilation_of_large_kernels_rounds_the_same(
+    compilations, monkeypatch, tmp_path
+):
+    model = fodyn.load_model("lorenz")
+    usual = fodyn.solve(model, end=50).states
+    monkeypatch.setenv("FODYN_CACHE", str(tmp_path / "another"))
+    monkeypatch.setattr(machine_code, "_LARGE", 0)
+    batch._compile.cache_clear()
+    before = len(compilations)
+    assert (fodyn.solve(model, end=50).states == usual).all()
+    assert len(compilations) > before
 
 
 def test_processes_may_start_at_once_on_an_empty_cache(tmp_path):
