@@ -7,11 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fodyn.analysis.continuation import Family, Tracker
-from fodyn.analysis.equilibria import find_equilibria, require_autonomous
+from fodyn.analysis.equilibria import find_seeds, require_autonomous
 from fodyn.analysis.matignon import Verdict, count_unstable, judge
 from fodyn.analysis.stability import linearise
 from fodyn.arrays import Floats
-from fodyn.errors import InputError
 from fodyn.model.axis import Axis, check_axes
 from fodyn.model.model import Model
 
@@ -77,14 +76,10 @@ def follow_branches(model: Model, axis: Axis) -> Branches:
 
 
 def _seeds(model: Model, axis: Axis) -> tuple[list[Floats], list[str]]:
-    """Equilibria of any sign, since a branch may be positive only between two seeds."""
     seeds, warnings = [], []
     for share in _SEEDS[: 1 if axis.is_order(model) else None]:
         value = axis.first + share * (axis.last - axis.first)
-        try:
-            found = find_equilibria(axis.model_at(model, value), any_sign=True)
-        except InputError:  # a parameter that is defined through the swept one has no value here
-            continue
+        found = find_seeds(model, {} if axis.is_order(model) else {axis.name: value})
         points = found.points if found.complete else sorted(found.points, key=np.linalg.norm)
         if not found.complete and len(points) > _MOST_SEARCHED:
             warnings.append(f"only the {_MOST_SEARCHED} equilibria nearest the origin are followed")

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fodyn.analysis.roots.newton import Equations, finite_part, least_squares
+from fodyn.analysis.roots.linear import finite_part, least_squares
+from fodyn.analysis.roots.newton import Equations
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Axis
 from fodyn.model.calculus import differentiate

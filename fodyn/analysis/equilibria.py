@@ -80,6 +80,15 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
     )
 
 
+def find_seeds(model: Model, parameters: Mapping[str, float]) -> Equilibria:
+    """Equilibria to follow to other parameter values: of any sign, since that may change."""
+    try:
+        changed = model.replace(parameters=parameters)
+    except InputError:  # the equations have no value here, as when they divide by a parameter at 0
+        return Equilibria(np.empty((0, len(model.variables))), (), complete=True)
+    return find_equilibria(changed, any_sign=True)
+
+
 def _rounded(values: Mapping[str, float]) -> str:
     return " ".join(f"{name}={value:.6g}" for name, value in values.items())
 

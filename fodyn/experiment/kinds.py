@@ -12,9 +12,10 @@ from typing import TypeVar
 from fodyn.analysis.bifurcation import Diagram, sweep_attractors
 from fodyn.analysis.branches import Branches, follow_branches
 from fodyn.analysis.equilibria import require_autonomous
-from fodyn.analysis.lyapunov import Exponents, SpectrumJob, measure_exponents
+from fodyn.analysis.lyapunov import Exponents, measure_exponents
 from fodyn.analysis.regime_map import RegimeMap, map_regimes
 from fodyn.analysis.simulation import Simulation, simulate
+from fodyn.analysis.spectrum import SpectrumJob
 from fodyn.analysis.stability import Stability, analyse_stability
 from fodyn.analysis.stability_map import StabilityMap, check_stability_map, map_stability
 from fodyn.analysis.step_check import REFINEMENTS
@@ -137,7 +138,7 @@ class Kind:
 
     @property
     def options(self) -> tuple[str, ...]:
-        return (*MODEL_KEYS, *_STEPPING * self.steps_in_time, *self.own_options)
+        return (*MODEL_KEYS, *(_STEPPING if self.steps_in_time else ()), *self.own_options)
 
 
 _STEPPING = ("method", "step", "end", "stages", "terms", "squared_gamma", "transient")

@@ -53,8 +53,8 @@ def check_panel(panel: PanelEntry, tasks: Sequence[Task]) -> None:
             choices = " or ".join(task.kind.plots)
             reason = f"the {task.kind_name} task '{task.name}' is drawn as {choices}, not as {plot}"
             raise InputError(reason, ("plot",))
-    for key in sorted(panel.model_fields_set - {"task", "plot", "title", *_KEYS[plot]}):
-        raise InputError(f"does not apply to a {plot} plot", (key,))
+    if idle := panel.model_fields_set - {"task", "plot", "title", *_KEYS[plot]}:
+        raise InputError(f"does not apply to a {plot} plot", (min(idle),))
     if plot not in _OVERLAID and sum(len(task.runs) for task in tasks) > 1:
         raise InputError(f"a {plot} plot shows a single run", ("task",))
     if len({tuple(axis.name for axis in task.runs[0].options.sweep) for task in tasks}) > 1:

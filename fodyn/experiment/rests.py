@@ -24,10 +24,8 @@ def stability_of(model: Model) -> Stability:
 
 def check_name(model: Model, at: str | None) -> None:
     if at is not None and at not in model.theory.equilibria:
-        reason = unknown("equilibrium", at, model.theory.equilibria)
-        raise InputError(
-            f"{reason}. Name equilibria under `equilibria`".replace(".. ", ". "), ("at",)
-        )
+        reason = unknown("equilibrium", at, model.theory.equilibria).removesuffix(".")
+        raise InputError(f"{reason}. Name equilibria under `equilibria`", ("at",))
     if at is not None and not model.autonomous:
         raise InputError("the equations depend on t, so there are no equilibria", ("at",))
 

@@ -63,6 +63,7 @@ def _task_blocks(task: Task, results: Sequence[Result]) -> list[Block]:
         ]
     blocks: list[Block] = []
     for label, result in labelled:
-        blocks += [Paragraph(f"With {label}:")] * bool(label)
+        if label:
+            blocks.append(Paragraph(f"With {label}:"))
         blocks += result_blocks(result, task.runs[0].options.routh)
     return blocks

@@ -53,11 +53,6 @@ class Axis:
     def is_order(self, model: Model) -> bool:
         return self.name == ORDER and ORDER not in model.parameters
 
-    def model_at(self, model: Model, value: float) -> Model:
-        if self.is_order(model):
-            return model.replace(order=value)
-        return model.replace(parameters={self.name: value})
-
 
 @dataclass(frozen=True)
 class Points:

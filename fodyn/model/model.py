@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
@@ -125,7 +126,7 @@ class Model:
         with within(key):
             values = per_variable(given, self.variables, current, shared=key != "initial")
             for name, value in zip(self.variables, values, strict=True):
-                with within(*[name] * isinstance(given, Mapping)):
+                with within(name) if isinstance(given, Mapping) else nullcontext():
                     entries.append(read(value))
         return tuple(entries)
 
@@ -206,8 +207,8 @@ class Model:
 def read_order(value: object) -> float:
     order = read_number(value)
     if not 0 < order < 2:
-        hint = ". If that is half of a decimal comma, write a decimal point" * (
-            order == 0 or order >= 5
-        )
-        raise InputError(f"expected an order above 0 and below 2, but found {order:g}{hint}")
+        reason = f"expected an order above 0 and below 2, but found {order:g}"
+        if order == 0 or order >= 5:
+            reason += ". If that is half of a decimal comma, write a decimal point"
+        raise InputError(reason)
     return order

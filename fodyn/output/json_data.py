@@ -10,10 +10,11 @@ import numpy as np
 
 from fodyn.analysis.bifurcation import Diagram
 from fodyn.analysis.branches import Branches
-from fodyn.analysis.lyapunov import Exponents, Spectrum
+from fodyn.analysis.lyapunov import Exponents
 from fodyn.analysis.regime import Regime
 from fodyn.analysis.regime_map import RegimeMap
 from fodyn.analysis.simulation import Simulation
+from fodyn.analysis.spectrum import Spectrum
 from fodyn.analysis.stability import Equilibrium, Stability
 from fodyn.analysis.stability_map import StabilityMap
 from fodyn.analysis.tabulation import Tabulation

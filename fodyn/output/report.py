@@ -97,10 +97,9 @@ def index_blocks(summaries: Mapping[str, Summary]) -> list[Block]:
     scores = []
     for paper, findings in claims.items():
         counts = Counter(finding.verdict for finding in findings)
-        score = f"{counts['reproduced']} of {len(findings)}"
-        scores += [[paper, score, str(counts["differs"]), str(counts["inconclusive"])]] * bool(
-            findings
-        )
+        if findings:
+            score = f"{counts['reproduced']} of {len(findings)}"
+            scores.append([paper, score, str(counts["differs"]), str(counts["inconclusive"])])
     blocks: list[Block] = [Heading("Reproduction report", 1)]
     if scores:
         blocks.append(
@@ -124,7 +123,8 @@ def index_blocks(summaries: Mapping[str, Summary]) -> list[Block]:
             blocks.append(Heading(f"{summary.name}: {summary.title}", 3, f"{folder}/{REPORT}"))
             assumed = "; ".join(dict.fromkeys(f"{a.setting} = {a.value}" for a in summary.assumed))
             remarks = [summary.caution, _score(summary.claims), assumed and f"Assumed: {assumed}."]
-            blocks += [Paragraph(" ".join(filter(None, remarks)))] * any(remarks)
+            if any(remarks):
+                blocks.append(Paragraph(" ".join(filter(None, remarks))))
             blocks += [Picture(f"{folder}/{p.path}", p.caption) for p in summary.figures]
     return blocks
 

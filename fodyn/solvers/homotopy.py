@@ -27,7 +27,7 @@ _CLOCK = -1
 def stage_end(system: System, series: Series) -> list[Expr]:
     """The state after one stage, in terms of the state at its start."""
     clocked = TIME.name in symbols(system.right_sides)
-    kinds = [_CLOCK] * clocked + sorted(set(series.same_order_as))
+    kinds = ([_CLOCK] if clocked else []) + sorted(set(series.same_order_as))
     # The partial derivatives of x and of f(x) by the tau^q. Those of f are in terms of symbols
     # for those of x, whose values at tau = 0 follow degree by degree.
     x_partials: dict[str, Expr] = {}

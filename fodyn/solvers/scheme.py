@@ -92,7 +92,7 @@ class Scheme:
         check_axes(model, axes)
         for axis in axes:
             if axis.is_order(model):
-                self.check(axis.model_at(model, max(axis.first, axis.last)))
+                self.check(model.replace(order=max(axis.first, axis.last)))
 
     def check(self, model: Model) -> None:
         if self.step > self.end:

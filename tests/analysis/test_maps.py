@@ -43,6 +43,13 @@ def test_a_multiple_root_on_the_boundary_reaches_every_cell():
     )
 
 
+def test_a_grid_may_include_values_where_the_equations_are_undefined():
+    result = fodyn.stability_map(
+        system(parameters={"k": 1}, x="1 - x/k"), "k=0:1:3", "order=0.5:1:2"
+    )
+    assert [row[0] for row in result.verdicts] == ["none", "stable", "stable"]
+
+
 def test_a_regime_map_tells_chaos_from_a_torus():
     result = fodyn.regime_map(food_chain(1), "a0=0.25:0.47:2", "order=0.95:0.99:2", end=20_000)
     labels = [[regime.label for regime in row] for row in result.regimes]

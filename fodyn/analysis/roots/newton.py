@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from fodyn.analysis.roots.linear import balance, damped_steps, finite_part, least_squares
 from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian, rounding_scale
 from fodyn.model.compilation import row_function
@@ -78,12 +79,17 @@ class Equations:
         """Where the Jacobian jumps, as that of abs(x) does at 0."""
         if not any(node.op in _PIECEWISE for node in walk(self.system.right_sides)):
             return np.zeros(len(points), dtype=bool)
-        nudge = np.random.default_rng(0).uniform(1e-10, 1e-9, points.shape[1]) * (
-            np.abs(points) + 1e-3
-        )
-        below, above = (self.jacobians(points + side * nudge, parameters, time) for side in (-1, 1))
-        jumps = np.abs(above - below) > 1e-4 * (np.abs(above) + np.abs(below)) + 1e-9
-        return np.asarray(jumps.any(axis=(1, 2)))
+        direction = np.random.default_rng(0).uniform(0.1, 1, points.shape[1])
+
+        def change(reach: float) -> Floats:
+            nudge = reach * direction * (np.abs(points) + 1e-3)
+            below, above = (self.jacobians(points + s * nudge, parameters, time) for s in (-1, 1))
+            return np.abs(above - below)
+
+        # A jump keeps its size as the two sides close in; a smooth change shrinks with them.
+        near, far = change(1e-9), change(1e-7)
+        rounding = 1e-12 * self._jacobian_scales(points, parameters, time)
+        return np.asarray(((near > far / 2) & (near > rounding)).any(axis=(1, 2)))
 
     def polish(
         self,
@@ -120,7 +126,7 @@ class Equations:
             x, values = x[going], values[going]
             held = _on_invariant_face(x, values, slopes)
             slopes = np.where(held[:, None, :], 0, slopes)
-            steps = _damped_steps(slopes, values, x) if nearest else least_squares(slopes, values)
+            steps = damped_steps(slopes, values, x) if nearest else least_squares(slopes, values)
             points[rows] -= np.where(held, 0, steps)
             largest[rows] = np.maximum(largest[rows], np.abs(points[rows]))
         return points + 0.0, found  # adding zero turns -0.0 into 0.0
@@ -140,18 +146,9 @@ class Equations:
         """Rows that span the directions in which the Jacobian is singular; often none."""
         scales = self._jacobian_scales(point[None], parameters[None])[0]
         slopes = finite_part(self.jacobians(point[None], parameters[None])[0])
-        rows, columns = _balance(scales)
+        rows, columns = balance(scales)
         _, strengths, directions = np.linalg.svd(slopes / rows / columns)
         return np.asarray(directions[strengths < _SINGULAR] / columns)
-
-
-def least_squares(matrices: Floats, right_sides: Floats) -> Floats:
-    """Solve each A x = b, whatever the units of its rows and columns."""
-    matrices = finite_part(matrices)
-    rows, columns = _balance(np.abs(matrices))
-    with np.errstate(all="ignore"):
-        inverses = np.linalg.pinv(matrices / rows / columns, rcond=1e-13)
-        return np.asarray((inverses @ (right_sides[..., None] / rows))[..., 0] / columns[..., 0, :])
 
 
 def _on_invariant_face(points: Floats, values: Floats, slopes: Floats) -> Flags:
@@ -163,24 +160,6 @@ def _on_invariant_face(points: Floats, values: Floats, slopes: Floats) -> Flags:
     return np.asarray(resting & ((slopes == 0) | resting[:, None, :]).all(axis=2))
 
 
-def _damped_steps(slopes: Floats, values: Floats, points: Floats) -> Floats:
-    """Levenberg-Marquardt with the residual as damping, which does not slide along a curve."""
-    slopes = finite_part(slopes)
-    rows, _ = _balance(np.abs(slopes))
-    residuals = values[..., None] / rows
-    damping = np.abs(residuals).max(axis=1) / (np.abs(points).max(axis=1, keepdims=True) + 1e-300)
-    left, strengths, right = np.linalg.svd(slopes / rows)
-    filtered = strengths / (strengths**2 + damping + 1e-300)
-    return np.asarray((right.mT @ (filtered[..., None] * (left.mT @ residuals)))[..., 0])
-
-
-def _balance(sizes: Floats) -> tuple[Floats, Floats]:
-    rows = sizes.max(axis=-1, keepdims=True)
-    rows = np.where(rows > 0, rows, 1)
-    columns = (sizes / rows).max(axis=-2, keepdims=True)
-    return rows, np.where(columns > 1e-100, columns, 1)
-
-
 def _input_names(system: System) -> list[str]:
     return [*system.variables, *system.parameters, TIME.name]
 
@@ -189,11 +168,6 @@ def _inputs(points: Floats, parameters: Floats, time: float) -> Floats:
     rows = np.full((len(points), points.shape[1] + parameters.shape[1] + 1), float(time))
     rows[:, : points.shape[1]], rows[:, points.shape[1] : -1] = points, parameters
     return rows
-
-
-def finite_part(values: Floats) -> Floats:
-    """Zero in place of a slope that does not exist, so that an iteration can go on."""
-    return np.where(np.isfinite(values), values, 0)
 
 
 @lru_cache(maxsize=32)

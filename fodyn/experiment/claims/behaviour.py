@@ -68,10 +68,12 @@ def behaves(word: str, at: str | None) -> Test:
             if (np.diff(sizes) > 0).all() and sizes[-1] > 10 * sizes[0]:
                 growth = f"grows steadily, from {real(sizes[0], 3)} to {real(sizes[-1], 3)}"
                 return Outcome(word == "unbounded", growth)
+        if regime.kind == "periodic":
+            return Outcome(_is(word, regime), regime.label)
         if regime.rest is None:
-            exponent = regime.evidence.partition(";")[0]
-            detailed = regime.kind != "periodic"
-            return Outcome(_is(word, regime), regime.label + f" ({exponent})" * detailed)
+            return Outcome(
+                _is(word, regime), f"{regime.label} ({regime.evidence.partition(';')[0]})"
+            )
         rest = np.array(regime.rest)
         right_place = at is None or bool(is_named(result.model, at, rest))
         place = f"{name_of(result.model, rest) or ''} {reals(rest, 5)}".strip()

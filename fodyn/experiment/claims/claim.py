@@ -72,8 +72,11 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
     qualitative = task.kind.steps_in_time and way not in ("value", "theorem", "stability")
     if qualitative:
         _check_variations(task)
-    with within(*[way] * (way != "value")):
-        test = _value_test(entry, task) if way == "value" else _test(way, entry, task)
+    if way == "value":
+        test = _value_test(entry, task)
+    else:
+        with within(way):
+            test = _test(way, entry, task)
     if entry.given:
         with within("given"):
             test = numbers.provided(read_formula(entry.given, task, entry.at), entry.at, test)

@@ -7,6 +7,8 @@ from fodyn.analysis.sweep import Engine
 from fodyn.experiment.task import Task
 from fodyn.output.results import Result
 
+_MOST_QUOTED = 3
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -30,12 +32,12 @@ def all_of(outcomes: Iterable[tuple[str, Outcome]]) -> Outcome:
     for holds in (False, None, True):
         if deciding := [(label, o.computed) for label, o in listed if o.holds is holds]:
             break
-    if len(deciding) == len(listed) and len({text for _, text in deciding}) == 1:
-        return Outcome(holds, deciding[0][1] + f" in all {len(listed)} runs" * (len(listed) > 1))
-    parts = [f"{label}: {text}" if label else text for label, text in deciding[:3]]
-    return Outcome(
-        holds, "; ".join(parts) + f"; and {len(deciding) - 3} more" * (len(deciding) > 3)
-    )
+    if len(deciding) == len(listed) > 1 and len({text for _, text in deciding}) == 1:
+        return Outcome(holds, f"{deciding[0][1]} in all {len(listed)} runs")
+    parts = [f"{label}: {text}" if label else text for label, text in deciding]
+    if len(parts) > _MOST_QUOTED:
+        parts[_MOST_QUOTED:] = [f"and {len(parts) - _MOST_QUOTED} more"]
+    return Outcome(holds, "; ".join(parts))
 
 
 def for_each_run(test: Callable[[Result], Outcome]) -> Test:

@@ -13,8 +13,9 @@ def has_stability(verdict: str, at: str) -> Test:
         outcomes = []
         for equilibrium in named(result.model, at):
             agrees = None if equilibrium.verdict == "undecided" else equilibrium.verdict == verdict
-            critical = f" (critical order {real(equilibrium.critical_order)})"
-            text = equilibrium.verdict + critical * bool(result.model.common_order)
+            text: str = equilibrium.verdict
+            if result.model.common_order:
+                text += f" (critical order {real(equilibrium.critical_order)})"
             outcomes.append(("", Outcome(agrees, text)))
         return all_of(outcomes) if outcomes else absent(at)
 
@@ -27,7 +28,9 @@ def applies(theorem: str, case: str | None) -> Test:
         if check.obstacle:
             failed = [c for c in (*check.premises, *check.conditions) if c.holds is False]
             numbers = ", ".join(filter(None, map(comparison, failed)))
-            return Outcome(False, check.obstacle + f": {numbers} is false" * bool(numbers))
+            return Outcome(
+                False, f"{check.obstacle}: {numbers} is false" if numbers else check.obstacle
+            )
         if holding:
             return Outcome(case in (None, *holding), f"case {' and '.join(holding)} holds")
         return Outcome(True, "every premise and condition holds")

@@ -37,8 +37,8 @@ def draw_diagram(diagram: Diagram, name: str, axes: Axes, legend: Legend) -> Non
 
 
 def draw_branches(result: Branches, variable: str, name: str, axes: Axes, legend: Legend) -> None:
-    column, overlaid = result.model.variables.index(variable), axes.has_data()
-    low, high = axes.get_ylim()
+    column = result.model.variables.index(variable)
+    underneath = list(map(abs, axes.get_ylim())) if axes.has_data() else []
     for branch in result.branches:
         start = 0
         for verdict, pieces in groupby(branch.verdicts):
@@ -56,7 +56,7 @@ def draw_branches(result: Branches, variable: str, name: str, axes: Axes, legend
     # A branch that leaves for infinity would flatten all the others.
     heights = [np.median(np.abs(branch.states[:, column])) for branch in result.branches]
     marked = [abs(event.point[variable]) for event in result.events]
-    reach = 8 * max([*heights, *marked, *([abs(low), abs(high)] * overlaid)], default=0)
+    reach = 8 * max([*heights, *marked, *underneath], default=0)
     bottom, top = axes.get_ylim()
     if reach and max(-bottom, top) > reach:
         lowest = max(-reach, axes.dataLim.ymin)
