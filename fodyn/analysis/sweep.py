@@ -50,8 +50,6 @@ class Checkpoints(Protocol):
 
     def save(self, chunk: int, results: Sequence[Any]) -> None: ...
 
-    def finish(self) -> None: ...
-
 
 @contextmanager
 def _no_progress(total: int) -> Iterator[Progress]:
@@ -84,8 +82,6 @@ class Engine:
                     store.save(index, results)
                 if self.scheduler:
                     progress(len(results) * job.scheme.steps)
-        if store:
-            store.finish()
         return [result for index in sorted(done) for result in done[index]]
 
     @contextmanager

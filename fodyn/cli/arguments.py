@@ -1,6 +1,8 @@
 """Command-line values as a task's options."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from fodyn.analysis.sweep import Engine
@@ -38,7 +40,9 @@ def read_layer(given: dict[str, Any], *, shared: bool = False) -> Layer:
         return Layer(Options.read(data), COMMAND_LINE, shared=shared)
 
 
-def read_engine(given: dict[str, Any]) -> Engine:
+@contextmanager
+def engine_for(given: dict[str, Any]) -> Iterator[Engine]:
+    """Checkpoints are kept if the command is cut short, also those of sweeps that it completed."""
     jobs, scheduler = given.get("jobs"), given.get("scheduler")
     try:
         if jobs is not None and scheduler:
@@ -46,7 +50,9 @@ def read_engine(given: dict[str, Any]) -> Engine:
         jobs = None if jobs is None else min(read_count(jobs), _MOST_JOBS)
     except InputError as error:
         raise InputError(error.reason, place="--jobs") from None
-    return Engine(jobs, scheduler, progress, CheckpointStore())
+    store = CheckpointStore()
+    yield Engine(jobs, scheduler, progress, store)
+    store.discard()
 
 
 def _assignments(texts: list[str], key: str) -> dict[str, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fodyn.analysis.sweep import Engine
-from fodyn.cli.arguments import read_engine, read_layer
+from fodyn.cli.arguments import engine_for, read_layer
 from fodyn.cli.status import BAD_INPUT, DONE, NOT_AS_EXPECTED, complain
 from fodyn.errors import InputError, unknown
 from fodyn.experiment.plan import Experiment, plan_experiment
@@ -51,7 +51,7 @@ def run_configs(given: dict[str, Any]) -> int:
     for name in given["formats"] or ():
         if name not in FORMATS:
             raise InputError(unknown("format", name, FORMATS), place="--format")
-    engine, overrides, tally = read_engine(given), read_layer(given, shared=True), _Tally()
+    overrides, tally = read_layer(given, shared=True), _Tally()
 
     experiments: dict[str, Experiment] = {}
     for source in given["configs"]:
@@ -60,10 +60,11 @@ def run_configs(given: dict[str, Any]) -> int:
             if experiments.setdefault(experiment.name.casefold(), experiment) is not experiment:
                 reason = "another config has this name, and would share its folder. Rename one"
                 raise InputError(reason, place=source)
-    for experiment in experiments.values():
-        with tally.surviving_failure():
-            folder = root / experiment.name if several or not given["out"] else root
-            _run_one(experiment, folder, engine, given, tally)
+    with engine_for(given) as engine:
+        for experiment in experiments.values():
+            with tally.surviving_failure():
+                folder = root / experiment.name if several or not given["out"] else root
+                _run_one(experiment, folder, engine, given, tally)
     if several and tally.files:
         with tally.surviving_failure():
             tally.files += (index := publish_index(root, given["html"]))

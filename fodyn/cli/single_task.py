@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fodyn import limits
-from fodyn.cli.arguments import COMMAND_LINE, read_engine, read_layer
+from fodyn.cli.arguments import COMMAND_LINE, engine_for, read_layer
 from fodyn.cli.status import DONE, NOT_AS_EXPECTED
 from fodyn.errors import InputError, excerpt
 from fodyn.experiment.config import FigureEntry, PanelEntry
@@ -28,10 +28,11 @@ def run_task(command: str, given: dict[str, Any]) -> int:
     plot, csv = (_destination(given[key], key) for key in ("plot", "csv"))
     if plot and plot == csv:
         raise InputError("this is also the file for --plot", place="--csv")
-    engine, tasks = read_engine(given), _plan(command, given)
+    tasks = _plan(command, given)
     for warning in tasks[command].idle_options(tasks[command].layers[-1]):
         tell(warning, "warning")
-    results = {name: task.perform(engine) for name, task in tasks.items()}
+    with engine_for(given) as engine:
+        results = {name: task.perform(engine) for name, task in tasks.items()}
     [result] = results[command]
 
     files: dict[Path, Content] = {csv: csv_lines(result)} if csv else {}

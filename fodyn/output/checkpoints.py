@@ -1,4 +1,4 @@
-"""The finished chunks of a sweep, kept in the cache folder until the sweep is complete."""
+"""The finished chunks of a sweep, kept in the cache folder until the command is complete."""
 
 import contextlib
 import hashlib
@@ -16,7 +16,7 @@ from fodyn.model.axis import Points
 from fodyn.output.terminal import tell
 from fodyn.version import code_fingerprint
 
-_REMEMBERED_SWEEPS = 64
+_REMEMBERED_SWEEPS = 16  # older ones are read from the disk again
 
 
 class CheckpointStore:
@@ -28,9 +28,14 @@ class CheckpointStore:
     def __call__(self, job: Job[Any], points: Points) -> "_Checkpoints":
         key = _fingerprint(job, points)
         if key not in self._sweeps:
-            self._sweeps = dict(list(self._sweeps.items())[-_REMEMBERED_SWEEPS:])
+            for older in list(self._sweeps.values())[:-_REMEMBERED_SWEEPS]:
+                older.unload()
             self._sweeps[key] = _Checkpoints(cache_folder() / "sweeps" / key, job.result_type)
         return self._sweeps[key]
+
+    def discard(self) -> None:
+        for sweep in self._sweeps.values():
+            sweep.discard()
 
 
 def _fingerprint(job: Job[Any], points: Points) -> str:
@@ -49,6 +54,7 @@ class _Checkpoints:
         self._folder = folder
         self._adapter: TypeAdapter[Any] = TypeAdapter(list[result_type])  # type: ignore[valid-type]
         self._chunks: dict[int, Sequence[Any]] = {}
+        self._on_disk: set[int] = set()
 
     def _path(self, chunk: int) -> Path:
         return self._folder / f"{chunk}.json"
@@ -57,17 +63,22 @@ class _Checkpoints:
         if chunk not in self._chunks:
             with contextlib.suppress(OSError, ValidationError):
                 self._chunks[chunk] = self._adapter.validate_json(self._path(chunk).read_bytes())
-                if len(self._chunks) == 1:
+                if not self._on_disk:
                     tell("continuing an interrupted sweep from its finished chunks")
+                self._on_disk.add(chunk)
         return self._chunks.get(chunk)
 
     def save(self, chunk: int, results: Sequence[Any]) -> None:
         self._chunks[chunk] = results
+        self._on_disk.add(chunk)
         with contextlib.suppress(OSError):
             write_files({self._path(chunk): self._adapter.dump_json(results)})
 
-    def finish(self) -> None:
+    def unload(self) -> None:
+        self._chunks.clear()
+
+    def discard(self) -> None:
         with contextlib.suppress(OSError):
-            for chunk in self._chunks:
+            for chunk in self._on_disk:
                 self._path(chunk).unlink(missing_ok=True)
             self._folder.rmdir()

@@ -81,7 +81,6 @@ def test_a_stopped_sweep_continues_to_the_same_result(start, tmp_path, undisturb
 
 def test_only_the_very_same_sweep_reuses_chunks(monkeypatch, tmp_path):
     monkeypatch.setenv("FODYN_CACHE", str(tmp_path))
-    monkeypatch.setattr(checkpoints._Checkpoints, "finish", lambda self: None)
     computed, compute = [], AttractorJob.__call__
     monkeypatch.setattr(
         AttractorJob, "__call__", lambda *args: computed.append(1) or compute(*args)
@@ -104,6 +103,26 @@ def test_only_the_very_same_sweep_reuses_chunks(monkeypatch, tmp_path):
     assert not reused(last=0.41)
     monkeypatch.setattr(checkpoints, "code_fingerprint", lambda: "another version")
     assert not reused()
+
+
+def test_sweeps_that_an_interrupted_config_completed_are_not_run_again(
+    cli, write, monkeypatch, tmp_path
+):
+    monkeypatch.setenv("FODYN_CACHE", str(tmp_path / "cache"))
+    tasks = "{a: {run: bifurcation, sweep: A=0.5:1:4, end: 10}, b: {run: bifurcation, sweep: A=0.5:1:4, end: 20}}"
+    write("c.yaml", f"model: hastings\ntasks: {tasks}")
+    ends, compute = [], AttractorJob.__call__
+
+    def interrupted_once(job, *args):
+        ends.append(job.scheme.end)
+        if len(ends) == 2:
+            raise KeyboardInterrupt
+        return compute(job, *args)
+
+    monkeypatch.setattr(AttractorJob, "__call__", interrupted_once)
+    assert [cli("run c.yaml").status, cli("run c.yaml").status] == [130, 0]
+    assert ends == [10, 20, 20]
+    assert chunks_in(tmp_path / "cache") == []
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(start, tmp_path, undisturbed):
