@@ -51,6 +51,12 @@ def load(source: str) -> MachineCode:
         return MachineCode(_SIGNATURE(engine.get_function_address(ENTRY)), engine)
 
 
+def has_wide_registers() -> bool:
+    """Whether a vector register holds eight floats, as with AVX-512."""
+    _, _, features = _processor()
+    return "+avx512f" in features.split(",")
+
+
 def _cached(path: Path) -> bytes | None:
     try:
         content = path.read_bytes()

@@ -20,7 +20,7 @@ from fodyn.solvers.memory import Memory, NoMemory, RunningTotal
 from fodyn.solvers.method import Context, Series
 from fodyn.solvers.scheme import METHODS, Scheme
 
-LANES = 8  # two registers' worth, so that one half computes while the other waits for a division
+LANES = 8  # with AVX2, one half computes while the other waits for a division
 STEPS_PER_CALL = 16_384  # between calls, logs are emptied and Ctrl-C is heard
 
 

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fodyn.arrays import Floats
+from fodyn.jit.machine_code import has_wide_registers
 from fodyn.jit.program import Workspace
 from fodyn.jit.values import Array, Index, Value, fma, join
 from fodyn.solvers.coefficients import RATIO_TERMS, TABULATED_STEPS, side_by_side
@@ -20,7 +21,6 @@ from fodyn.solvers.memory import Memory
 from fodyn.solvers.modes import BLOCK, EXACT_LAGS, PROXIES, SLOW, STEPPED
 from fodyn.solvers.rules import TRAPEZOID, Rule
 
-_PACK = 4  # the floats in one AVX2 register
 _STRIDE = EXACT_LAGS  # modes advance this many steps at once, and are loaded once for all
 _RING = 2 * EXACT_LAGS
 _NEGLIGIBLE = 1e-280  # smaller modes are cleared before they turn subnormal, which is slow
@@ -30,7 +30,9 @@ class FullMemory(Memory):
     def __init__(self, field: Field, rules: tuple[Rule, ...], above_order_one: bool) -> None:
         super().__init__(field, rules)
         self.above_order_one = above_order_one
-        self.packs = math.ceil(field.size * field.lanes / _PACK)
+        channels = field.size * field.lanes
+        self.width = 8 if channels >= 8 and has_wide_registers() else 4
+        self.packs = math.ceil(channels / self.width)
 
         self.table_count = self.trace.buffer("table_count")
         self.table_of = self.trace.buffer("table_of", self.packs)
@@ -51,7 +53,7 @@ class FullMemory(Memory):
         self.initial_rate = self._by_pack("initial_rate")
 
         self.epoch = self.trace.buffer("epoch")  # the step at which the memory begins
-        self.gathered = self.trace.buffer("gathered", PROXIES, width=_PACK)
+        self.gathered = self.trace.buffer("gathered", PROXIES, width=self.width)
         self.origin = self._history("origin")
         self.first_input = self._history("first_input")
         self.recent = self._history("recent", _RING)
@@ -69,7 +71,8 @@ class FullMemory(Memory):
         rules: tuple[Rule, ...],
     ) -> None:
         """Give each channel the numbers of its order. `orders` is (lanes, variables)."""
-        channels = np.minimum(range(buffers["origin"].size), orders.size - 1).reshape(-1, _PACK)
+        origin = buffers["origin"]
+        channels = np.minimum(range(origin.size), orders.size - 1).reshape(origin.shape)
         buffers["initial_rate"][...] = np.where(orders > 1, initial_rate, 0).T.ravel()[channels]
         rows: dict[tuple[float, ...], int] = {}
         for pack, own in enumerate(map(tuple, orders.T.ravel()[channels].tolist())):
@@ -83,20 +86,20 @@ class FullMemory(Memory):
         buffers["table_count"][...] = len(rows)
 
     def _table(self, name: str, *shape: int) -> Array:
-        return self.trace.buffer(name, self.packs, *shape, width=_PACK)
+        return self.trace.buffer(name, self.packs, *shape, width=self.width)
 
     def _by_pack(self, name: str, *shape: int) -> Array:
-        return self.trace.buffer(name, *shape, self.packs, width=_PACK)
+        return self.trace.buffer(name, *shape, self.packs, width=self.width)
 
     def _history(self, name: str, *shape: int) -> Array:
         array, lanes = self._by_pack(name, *shape), self.field.lanes
-        self.linear.append(array.view(-1, self.packs * _PACK // lanes, width=lanes))
+        self.linear.append(array.view(-1, self.packs * self.width // lanes, width=lanes))
         return array
 
     def _packed(self, state: State) -> list[Value]:
         channels = [lane for value in state for lane in value.lanes()]
-        channels += [self.trace.constant(0)] * (-len(channels) % _PACK)
-        return [join(channels[p * _PACK :][:_PACK]) for p in range(self.packs)]
+        channels += [self.trace.constant(0)] * (-len(channels) % self.width)
+        return [join(channels[p * self.width :][: self.width]) for p in range(self.packs)]
 
     def _unpacked(self, packs: list[Value]) -> State:
         channels, lanes = [lane for pack in packs for lane in pack.lanes()], self.field.lanes
@@ -132,7 +135,7 @@ class FullMemory(Memory):
     def forget(self, n: Value) -> None:
         self.epoch[()] = n
         for array in self.linear:
-            flat = array.view(-1, width=_PACK)
+            flat = array.view(-1, width=self.width)
             with self.trace.loop(0, flat.shape[0]) as index:
                 flat[index] = 0
 

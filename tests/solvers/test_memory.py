@@ -10,7 +10,7 @@ from scipy.special import gamma
 import fodyn
 from benchmarks.rivals import plain_rhs
 from fodyn import limits
-from fodyn.solvers import rules
+from fodyn.solvers import batch, full_memory, rules
 from fodyn.solvers.direct import solve_directly
 from fodyn.solvers.modes import EXACT_LAGS, PROXIES, modes
 from fodyn.solvers.scheme import Scheme
@@ -81,3 +81,26 @@ def test_the_weights_equal_the_textbooks_in_high_precision(q, j):
 def test_a_longer_run_extends_a_shorter_one_exactly():
     short, long = (fodyn.solve(food_chain(0.99), end=end).states for end in (1_000, 7_000))
     assert np.array_equal(short, long[: len(short)])
+
+
+@pytest.mark.filterwarnings("ignore:.*(have not settled|power law)")
+def test_results_do_not_depend_on_the_width_of_the_registers(monkeypatch):
+    chain = food_chain(0.98, a0=0.47)
+    ring = {f"x{i}": f"x{(i + 1) % 9} - x{i}^3" for i in range(9)}
+    mixed = system(np.linspace(0.5, 1.3, 9).tolist(), list(range(9)), rate=[0.1] * 9, **ring)
+
+    def results(wide):
+        monkeypatch.setattr(full_memory, "has_wide_registers", lambda: wide)
+        batch._compile.cache_clear()
+        return [
+            *fodyn.bifurcation(chain, "order=0.97:0.99:11", end=4_000).marks,
+            fodyn.lyapunov(chain, end=500).exponents,
+            fodyn.lyapunov(chain, "a0=0.46:0.48:3", end=500).exponents,
+            fodyn.solve(mixed, step=0.001, end=1).states,
+        ]
+
+    for narrow, wide in zip(results(False), results(True), strict=True):
+        assert np.size(narrow)
+        assert np.isfinite(narrow).all()
+        assert np.array_equal(narrow, wide)
+    batch._compile.cache_clear()
