@@ -28,7 +28,7 @@ Result_co = TypeVar("Result_co", covariant=True)
 _STEPS_PER_CHUNK = 8_000_000  # about a fifth of a second
 _LARGEST_CHUNK = 128
 _MOST_PENDING = 1024
-_WORKER_PATIENCE = 60  # seconds
+_SCHEDULER_PATIENCE, _WORKER_PATIENCE = 10, 60  # seconds
 
 
 class Job(Protocol[Result_co]):
@@ -150,7 +150,7 @@ def _cluster(address: str) -> Iterator[Executor]:
         )
         raise InputError(reason, place="--scheduler") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=_SCHEDULER_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         reason = f"no dask scheduler answers at {address} ({error})"
         raise InputError(reason, place="--scheduler") from None

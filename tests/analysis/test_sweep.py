@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -10,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import fodyn
 from fodyn.analysis.bifurcation import AttractorJob
@@ -146,6 +147,24 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(start, tmp_path, u
     out, err = sweep.communicate(timeout=180)
     assert sweep.returncode == 0, err
     assert out == undisturbed
+
+
+def test_a_scheduler_that_does_not_answer_is_named(cli, monkeypatch):
+    monkeypatch.setattr("fodyn.analysis.sweep._SCHEDULER_PATIENCE", 0.2)
+    with socket.socket() as reserved:  # bound but not listening, so it refuses
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        ran = cli(f"{SWEEP} --scheduler {address}")
+    assert ran.status == 2
+    assert f"no dask scheduler answers at {address}" in " ".join(ran.err.split())
+
+
+def test_a_scheduler_without_workers_says_how_to_start_one(cli, monkeypatch):
+    monkeypatch.setattr("fodyn.analysis.sweep._WORKER_PATIENCE", 0.2)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        ran = cli(f"{SWEEP} --scheduler {cluster.scheduler_address}")
+    assert ran.status == 2
+    assert "Start one with: dask worker" in " ".join(ran.err.split())
 
 
 def test_a_worker_with_other_code_is_refused():
