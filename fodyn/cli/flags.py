@@ -76,9 +76,9 @@ Method = Annotated[
     option(
         "--method",
         "NAME",
-        "pece (default), grunwald, trapezoid or homotopy.",
+        "pece (default), heun, grunwald, trapezoid or homotopy.",
         "Solver",
-        lambda: ["pece", "grunwald", "trapezoid", "homotopy"],
+        lambda: ["pece", "heun", "grunwald", "trapezoid", "homotopy"],
     ),
 ]
 Step = Annotated[Text, option("--step", "H", "The time step. Default: the model's.", "Solver")]

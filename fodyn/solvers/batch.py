@@ -16,7 +16,7 @@ from fodyn.jit.values import Value
 from fodyn.model.axis import Points
 from fodyn.solvers.field import Field, State, System
 from fodyn.solvers.full_memory import FullMemory
-from fodyn.solvers.memory import Memory, NoMemory, RunningTotal
+from fodyn.solvers.memory import Memory, NoMemory
 from fodyn.solvers.method import Context, Series
 from fodyn.solvers.scheme import METHODS, Scheme
 
@@ -37,8 +37,9 @@ class _Kernel:
     method: str
     series: Series
     lanes: int
-    memory: type[Memory]
+    remembers: bool
     above_order_one: bool
+    at_order_one: bool
     observers: tuple[Observer, ...]
 
 
@@ -49,10 +50,9 @@ _tracing_lock = threading.Lock()  # so that threads wait for one compilation, no
 def _compile(kernel: _Kernel) -> Program:
     trace, method = Trace(), METHODS[kernel.method]
     field = Field(trace, kernel.system, kernel.lanes)
-    if kernel.memory is FullMemory:
-        memory: Memory = FullMemory(field, method.rules, kernel.above_order_one)
-    else:
-        memory = kernel.memory(field, method.rules)
+    memory: Memory = NoMemory(field, method.rules)
+    if kernel.remembers:
+        memory = FullMemory(field, method.rules, kernel.above_order_one, kernel.at_order_one)
     context = Context(field, memory, kernel.series)
     with trace.loop(trace.first, trace.last) as n:
         before = [field.state[i] for i in range(field.size)]
@@ -82,22 +82,20 @@ class Batch:
         initial_rate: Sequence[float | None],
         scheme: Scheme,
         observers: Sequence[Observer],
-        *,
-        at_order_one: type[Memory] = RunningTotal,
     ) -> None:
         self.count = len(points)
         self.lanes = 1 if self.count == 1 else LANES
         self.steps_done = 0
         points = points[np.minimum(range(self.lanes), self.count - 1).tolist()]
-        memory = at_order_one if (points.orders == 1).all() else FullMemory
-        memory = memory if scheme.keeps_memory else NoMemory
+        remembers = scheme.keeps_memory and bool((points.orders != 1).any())
         kernel = _Kernel(
             system,
             scheme.method,
             scheme.series(points.orders),
             self.lanes,
-            memory,
-            bool(points.orders.max() > 1),
+            remembers,
+            bool((points.orders > 1).any()),
+            bool((points.orders == 1).any()),
             tuple(observers),
         )
         with _tracing_lock:
@@ -106,7 +104,7 @@ class Batch:
         self.buffers["state"][...] = np.reshape(initial, (-1, 1))
         self.buffers["parameters"][...] = points.parameters.T
         self.buffers["orders"][...] = points.orders.T
-        if memory is FullMemory:
+        if remembers:
             rates, rules = [rate or 0.0 for rate in initial_rate], METHODS[scheme.method].rules
             FullMemory.fill(self.buffers, points.orders, rates, scheme.step, rules)
 

@@ -20,6 +20,7 @@ def solve_directly(model: Model, scheme: Scheme, rhs: RightSide | None = None) -
     """The states at every step, as (steps + 1, variables). `rhs` may replace `model.rhs`."""
     solvers = {
         "pece": _product_integration,
+        "heun": _product_integration,
         "trapezoid": _product_integration,
         "grunwald": _grunwald,
     }
@@ -38,6 +39,7 @@ def _product_integration(model: Model, scheme: Scheme, rhs: RightSide) -> Floats
     first = np.array([h**q * rules.start_correction(q, np.arange(0.0, steps)) for q in orders])
     newest = np.array([h**q * rules.newest_weight(q) for q in orders])
     slope = np.array([r if q > 1 else 0 for q, r in zip(orders, model.initial_rate, strict=True)])
+    local = np.equal(orders, 1)  # these step from their last value
 
     states, rates = np.empty((steps + 1, len(orders))), np.empty((len(orders), steps))
     states[0] = model.initial
@@ -45,8 +47,12 @@ def _product_integration(model: Model, scheme: Scheme, rhs: RightSide) -> Floats
         rates[:, n], time = rhs(states[n], n * h), (n + 1) * h
         start = states[0] + slope * time
         known = start + _lagged_sums(trapezoid, rates, n + 1) + first[:, n] * rates[:, 0]
+        known = np.where(local, states[n] + h / 2 * rates[:, n], known)
         if scheme.method == "pece":
-            x = known + newest * rhs(start + _lagged_sums(rectangle, rates, n + 1), time)
+            predicted = start + _lagged_sums(rectangle, rates, n + 1)
+            x = known + newest * rhs(np.where(local, states[n] + h * rates[:, n], predicted), time)
+        elif scheme.method == "heun":
+            x = known + newest * rhs(known + newest * rates[:, n], time)
         else:
             x = states[n]
             for _ in range(8):  # Newton's method

@@ -42,11 +42,11 @@ class Field:
         self.step = trace.buffer("step")[()]
         self.state = trace.buffer("state", self.size, width=lanes)
         parameters = trace.buffer("parameters", len(system.parameters), width=lanes)
-        orders = trace.buffer("orders", self.size, width=lanes)
+        self.orders = trace.buffer("orders", self.size, width=lanes)
         self._constants = {
             STEP.name: self.step,
             **{name: parameters[i] for i, name in enumerate(system.parameters)},
-            **{order_symbol(i).name: orders[i] for i in range(self.size)},
+            **{order_symbol(i).name: self.orders[i] for i in range(self.size)},
         }
 
     def __call__(self, n: Value, state: State) -> State:

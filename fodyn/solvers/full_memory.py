@@ -17,7 +17,7 @@ from fodyn.jit.program import Workspace
 from fodyn.jit.values import Array, Index, Value, fma, join
 from fodyn.solvers.coefficients import RATIO_TERMS, TABULATED_STEPS, side_by_side
 from fodyn.solvers.field import Field, State
-from fodyn.solvers.memory import Memory
+from fodyn.solvers.memory import Memory, NoMemory
 from fodyn.solvers.modes import BLOCK, EXACT_LAGS, PROXIES, SLOW, STEPPED
 from fodyn.solvers.rules import TRAPEZOID, Rule
 
@@ -27,9 +27,13 @@ _NEGLIGIBLE = 1e-280  # smaller modes are cleared before they turn subnormal, wh
 
 
 class FullMemory(Memory):
-    def __init__(self, field: Field, rules: tuple[Rule, ...], above_order_one: bool) -> None:
+    def __init__(
+        self, field: Field, rules: tuple[Rule, ...], above_order_one: bool, at_order_one: bool
+    ) -> None:
+        """The flags say whether any channel has such an order."""
         super().__init__(field, rules)
         self.above_order_one = above_order_one
+        self.at_order_one = at_order_one
         channels = field.size * field.lanes
         self.width = 8 if channels >= 8 and has_wide_registers() else 4
         self.packs = math.ceil(channels / self.width)
@@ -127,10 +131,17 @@ class FullMemory(Memory):
         with self.trace.when((age % _STRIDE).equals(0)):
             self._look_ahead(age)
         # The newest input comes last, so that nothing else waits for the right-hand side.
-        return [
+        sums = [
             list(map(fma, self._read(self.near_weight, r, 0), newest, self._earlier_sum(age, r)))
             for r in range(len(self.rules))
         ]
+        if self.at_order_one:
+            for own, local in zip(
+                sums, NoMemory(self.field, self.rules).sums(n, state), strict=True
+            ):
+                for i in range(self.field.size):
+                    own[i] = self.field.orders[i].equals(1).choose(local[i], own[i])
+        return sums
 
     def forget(self, n: Value) -> None:
         self.epoch[()] = n

@@ -1,4 +1,4 @@
-"""How a step gets its sum over earlier steps, and the two cases in which that is cheap."""
+"""How a step gets its sum over earlier steps, and order 1, which needs none."""
 
 from abc import ABC, abstractmethod
 
@@ -29,29 +29,13 @@ class Memory(ABC):
 
 
 class NoMemory(Memory):
-    """Order 1, with each step a first step: the classical one-step methods."""
+    """Order 1, with each step a first step: the classical one-step methods.
+
+    A sum from t = 0 would be off by a share of the variable's largest value so far, and so
+    would swamp a population in a deep trough.
+    """
 
     def sums(self, n: Value, state: State) -> list[State]:
         step, rates = self.field.step, self.field(n, state)
         weights = [step / 2 if rule is TRAPEZOID else step for rule in self.rules]
         return [[fma(f, w, x) for f, x in zip(rates, state, strict=True)] for w in weights]
-
-
-class RunningTotal(Memory):
-    """Order 1, where every lag has the same weight, so one total is the whole memory.
-
-    This is the limit of the fractional schemes. For pece it differs slightly from Heun's
-    method, since the predictor too sums from t = 0.
-    """
-
-    def sums(self, n: Value, state: State) -> list[State]:
-        field, rates = self.field, self.field(n, state)
-        totals = self.trace.buffer("totals", len(self.rules), field.size, width=field.lanes)
-        with self.trace.when(n.equals(0), rare=True):
-            for r, rule in enumerate(self.rules):
-                for i, (x, f) in enumerate(zip(state, rates, strict=True)):
-                    totals[r, i] = fma(f, -field.step / 2, x) if rule is TRAPEZOID else x
-        for r in range(len(self.rules)):
-            for i, f in enumerate(rates):
-                totals[r, i] = fma(f, field.step, totals[r, i])
-        return [[totals[r, i] for i in range(field.size)] for r in range(len(self.rules))]

@@ -16,6 +16,7 @@ from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
 from fodyn.solvers.field import System
 from fodyn.solvers.grunwald import GRUNWALD
+from fodyn.solvers.heun import HEUN
 from fodyn.solvers.homotopy import HOMOTOPY
 from fodyn.solvers.method import Method, Series
 from fodyn.solvers.pece import PECE
@@ -23,6 +24,7 @@ from fodyn.solvers.trapezoid import TRAPEZOID
 
 METHODS: dict[str, Method] = {
     "pece": PECE,
+    "heun": HEUN,
     "grunwald": GRUNWALD,
     "trapezoid": TRAPEZOID,
     "homotopy": HOMOTOPY,

@@ -14,7 +14,6 @@ from fodyn.model.expression import symbol
 from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch
 from fodyn.solvers.field import State, System
-from fodyn.solvers.memory import NoMemory
 from fodyn.solvers.method import Context
 from fodyn.solvers.observation import Progress
 from fodyn.solvers.observers import Alarms
@@ -126,8 +125,6 @@ def measure_growth(
         [*model.initial_rate, *[0.0] * (size * count)],
         scheme,
         [alarms, _Renormaliser(size, count, tangents.restart)],
-        # Order 1 has no memory, and summing from t = 0 would drown the shrinking directions.
-        at_order_one=NoMemory,
     )
     alarms.prepare(batch, _DIVERGENCE)
     batch.buffers["interval"][...] = batch.buffers["renormalise_due"][...] = tangents.interval

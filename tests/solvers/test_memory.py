@@ -31,6 +31,7 @@ def difference(model, method, step, steps, rhs=None):
         ("pece", 0.85, 0.35),
         ("pece", 0.999, 0.29),
         ("pece", 1, 0.29),
+        ("heun", (0.6, 0.95, 1), 0.35),
         ("grunwald", (0.3, 0.9, 1 - 1e-9), 0.35),
     ],
 )
@@ -39,7 +40,7 @@ def test_a_hundred_thousand_steps_match_the_direct_sum(method, order, a0):
     assert difference(model, method, 0.05, 100_000, plain_rhs(model)) < 1e-9
 
 
-@pytest.mark.parametrize("method", ["pece", "trapezoid"])
+@pytest.mark.parametrize("method", ["pece", "heun", "trapezoid"])
 @pytest.mark.parametrize("orders", [(0.2, 0.6), (1 - 1e-9, 1), (1 + 1e-9, 0.5), (1.05, 1.9)])
 def test_a_forced_system_matches_the_direct_sum(method, orders):
     model = system(orders, rate=[0.5, -0.2], x="-x + 0.2*y + sin(t)", y="-y - 0.1*x^3")

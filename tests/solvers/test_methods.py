@@ -59,7 +59,7 @@ def test_pece_agrees_with_pycaputo(orders):
 
 @pytest.mark.parametrize(
     ("method", "tolerance"),
-    [("pece", 1e-6), ("trapezoid", 1e-6), ("grunwald", 2e-2), ("homotopy", 1e-6)],
+    [("pece", 1e-6), ("heun", 1e-6), ("trapezoid", 1e-6), ("grunwald", 2e-2), ("homotopy", 1e-6)],
 )
 def test_order_one_agrees_with_scipy(method, tolerance):
     model = food_chain(1)
@@ -68,6 +68,23 @@ def test_order_one_agrees_with_scipy(method, tolerance):
     )
     run = fodyn.solve(model, method=method, step=5e-4, end=50)
     np.testing.assert_allclose(run.states[-1], reference.y[:, -1], atol=tolerance)
+
+
+@pytest.mark.parametrize("method", ["pece", "heun", "trapezoid"])
+@pytest.mark.parametrize("bystander", [1, 0.7, 1.3])
+def test_a_variable_of_order_one_comes_back_from_deep_troughs(method, bystander):
+    """The peaks follow from the first integral: x is 140.25 where y is 5."""
+    equations = {"x": "x*(0.1 - 0.02*y)", "y": "y*(0.02*x - 0.4)", "z": "-z"}
+    model = system([1, 1, bystander], [100, 50, 1], rate=0, **equations)
+    peaks = fodyn.solve(model, method=method, end=1000).observation.maxima
+    assert peaks.values == pytest.approx([140.25] * 6, abs=0.01)
+    assert np.diff(peaks.times) == pytest.approx([83.2] * 5, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["pece", "heun"])
+def test_at_order_one_the_explicit_methods_are_heuns(method):
+    run = fodyn.solve(system(1, x="-x"), method=method, step=0.5, end=500)
+    np.testing.assert_allclose(run["x"], (1 - 0.5 + 0.5**2 / 2) ** np.arange(1001), rtol=1e-12)
 
 
 @pytest.mark.parametrize("method", METHODS)
