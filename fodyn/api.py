@@ -4,7 +4,7 @@ Bad input raises `InputError`. A result's `warnings` are also issued as Python w
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeVar
 
 from fodyn.analysis.bifurcation import Diagram
@@ -15,6 +15,7 @@ from fodyn.analysis.simulation import Simulation
 from fodyn.analysis.stability import Stability
 from fodyn.analysis.stability_map import StabilityMap
 from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
 from fodyn.errors import InputError, within
 from fodyn.experiment import kinds
 from fodyn.experiment.options import Options
@@ -38,13 +39,23 @@ __all__ = [
 R = TypeVar("R", bound=Result)
 
 
+class _Default(str):
+    """A default that can be told from the same word given by the caller."""
+
+
+_PECE = _Default("pece")  # unless a tolerance selects adaptive
+
+
 def solve(
     model: Model,
     *,
-    method: str = "pece",
+    method: str = _PECE,
+    tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
     every: int = 1,
+    times: Sequence[float] | Floats | None = None,
+    error_estimate: bool = True,
     check: bool = False,
     variable: str | None = None,
     transient: float | None = None,
@@ -54,7 +65,7 @@ def solve(
 ) -> Simulation:
     """Solve from the model's initial state.
 
-    The result has `times` (rows,), `states` (rows, variables), `status` and `regime`.
+    The result has `times` (rows,), `states` (rows, variables), `status`, `regime` and `error`.
     `result["x"]` is one variable over time.
     """
     return _run(kinds.prepare_simulation, **locals())
@@ -69,7 +80,8 @@ def bifurcation(
     model: Model,
     sweep: str,
     *,
-    method: str = "pece",
+    method: str = _PECE,
+    tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
     variable: str | None = None,
@@ -95,7 +107,7 @@ def lyapunov(
     model: Model,
     sweep: str | None = None,
     *,
-    method: str = "pece",
+    method: str = _PECE,
     step: float | None = None,
     end: float | None = None,
     transient: float | None = None,
@@ -119,7 +131,8 @@ def regime_map(
     first: str,
     second: str,
     *,
-    method: str = "pece",
+    method: str = _PECE,
+    tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
     variable: str | None = None,
@@ -143,7 +156,7 @@ def _run(
         raise InputError("expected a Model, such as load_model gives", ("model",))
     with within("jobs"):
         engine = Engine(None if jobs is None else read_count(jobs), scheduler)
-    options = Options.read({key: value for key, value in given.items() if value is not None})
+    options = Options.read({k: v for k, v in given.items() if v is not None and v is not _PECE})
     result = prepare(model, options)(engine)
     for text in result.warnings:
         warnings.warn(text, stacklevel=3)

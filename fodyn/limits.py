@@ -14,6 +14,8 @@ OPERATIONS = 100_000  # in one compiled system, derivatives included
 SERIES_TERMS = 8
 
 STEPS = 1_000_000_000
+TOLERANCES = (1e-13, 1e-2)
+OUTPUT_TIMES = 1_000_000  # listed ones
 KEPT_VALUES = 200_000_000  # 1.6 GB of trajectory
 SWEEP_POINTS = 1_000_000
 SWEEP_STEPS = 10**13

@@ -8,9 +8,10 @@ from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points
 from fodyn.model.model import Model
-from fodyn.solvers.batch import in_lanes
-from fodyn.solvers.observation import Observation, Progress, Watch, observe
+from fodyn.solvers.observation import Observation, Progress, Watch
+from fodyn.solvers.running import observe
 from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops import count_stops
 from fodyn.solvers.trajectory import RESTART_NOTICE
 
 Collect = Literal["maxima", "minima", "crossings"]
@@ -32,7 +33,7 @@ class Attractor:
 
     @property
     def status(self) -> Literal["ok", "diverged"]:
-        return "diverged" if self.regime.kind == "diverged" else "ok"
+        return self.regime.status
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,12 @@ class AttractorJob:
     result_type = Attractor
 
     def __call__(self, points: Points, progress: Progress) -> list[Attractor]:
-        observations = [
-            seen
-            for lanes in in_lanes(points)
-            for seen in observe(self.model, lanes, self.scheme, self.watch, progress)
-        ]
+        observations = observe(self.model, points, self.scheme, self.watch, progress)
         return list(map(self._attractor, observations, classify(self.model, points, observations)))
 
     def _attractor(self, seen: Observation, regime: Regime) -> Attractor:
         marks: dict[str, tuple[float, ...]] = {}
-        for name in self.kept if regime.kind != "diverged" else ():
+        for name in self.kept if regime.status == "ok" else ():
             marks[name] = tuple(getattr(seen, name).values.tolist())
             if name != "crossings" and (regime.rest or not marks[name]):
                 marks[name] = (float((regime.rest or seen.state)[self.watch.variable]),)
@@ -86,11 +83,11 @@ class Diagram:
 def sweep_warnings(
     model: Model, scheme: Scheme, axes: tuple[Axis, ...], points: tuple[Attractor, ...]
 ) -> list[str]:
-    found, total = [], len(points)
-    if diverged := sum(point.status == "diverged" for point in points):
-        found.append(f"{diverged} of {total} runs diverged. A smaller step shows if that is real")
+    total = len(points)
+    found = count_stops([point.regime.cause for point in points])
     if negative := sum(point.went_negative and point.status == "ok" for point in points):
-        found.append(f"{negative} of {total} runs went negative. Try a smaller step")
+        advice = "" if scheme.tolerance else ". Try a smaller step"
+        found.append(f"{negative} of {total} runs went negative{advice}")
     if (unsettled := sum(point.regime.kind == "not settled" for point in points)) > total / 4:
         found.append(f"{unsettled} of {total} runs have not settled. Try a later end time")
     if not scheme.keeps_memory and Points.of(model, axes).orders.min() < 1:

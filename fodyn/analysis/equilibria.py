@@ -60,7 +60,7 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
     candidates = rational_candidates(model)
     roots = search.roots_from(candidates.points)
     if uncertain := candidates.curves_possible or not candidates.complete:
-        scattered = search.distinct(search.dusted(search.roots_from(search.scattered_starts())))
+        scattered = search.scattered_roots()
         # The first comes from the initial state, and is kept however many there are.
         listed = scattered[:1] + sorted(scattered[1:], key=np.linalg.norm)
         roots = np.vstack([roots, *listed[:_MOST_LISTED]])
@@ -78,6 +78,11 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
         tuple(c for c in continua.values() if not any(_inside(c, o) for o in continua.values())),
         candidates.complete,
     )
+
+
+def scattered_roots(model: Model) -> list[Floats]:
+    """What a numerical search alone finds."""
+    return _Search(model, model.nonnegative).scattered_roots()
 
 
 def find_seeds(model: Model, parameters: Mapping[str, float]) -> Equilibria:
@@ -116,6 +121,9 @@ class _Search:
         """On a continuum, Newton's method stops at 1e-23 as readily as at 0."""
         clean = np.where(np.abs(roots) < 1e-13 * np.abs(roots).max(axis=1, keepdims=True), 0, roots)
         return np.where(self.equations.are_roots(clean, self.parameters)[:, None], clean, roots)
+
+    def scattered_roots(self) -> list[Floats]:
+        return self.distinct(self.dusted(self.roots_from(self.scattered_starts())))
 
     def scattered_starts(self) -> Floats:
         """Points over many decades around the initial state, many of them on the axes."""

@@ -1,7 +1,7 @@
 """How fast do nearby trajectories separate?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points
 from fodyn.model.model import Model
 from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops import Cause, count_stops
+
+# Exponents need a fixed step, so the usual advice to use adaptive does not apply.
+_ADVICE: dict[Cause, str] = {
+    "step": "Use a smaller step, or the method trapezoid, which suits stiff systems",
+    "unknown": "Try a smaller step",
+}
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,11 @@ class Exponents:
                 "with memory, contraction follows a power law and its exponents tend to 0. "
                 "Only the positive exponents are rates"
             )
-        if failures := [s.diverged_at for s in self.spectra if s.diverged_at]:
-            which = f"{len(failures)} runs" if self.axis else "the run"
-            found.append(f"{which} diverged, from t = {min(failures):g}. Try a smaller step")
+        if self.axis:
+            found += count_stops([s.stop.cause if s.stop else None for s in self.spectra], _ADVICE)
+        elif stop := self.spectra[0].stop:
+            stop = replace(stop, advice=_ADVICE.get(stop.cause, ""))
+            found.append(stop.warning(self.spectra[0].diverged_at or 0))
         if any(spectrum.stiff for spectrum in self.spectra):
             found.append(
                 "the step is too large for the fastest direction, so the exponents are unsure"
@@ -70,7 +79,12 @@ def measure_exponents(
 def confirm_chaos(
     model: Model, scheme: Scheme, transient: float, points: Points, engine: Engine
 ) -> list[Spectrum]:
-    """The largest exponent, with full memory, at each of the points."""
+    """The largest exponent, with full memory, at each of the points.
+
+    Exponents need a fixed step, so beside an adaptive run they take the model's.
+    """
     if not len(points):
         return []
+    if scheme.tolerance:
+        scheme = Scheme("heun", min(model.step, scheme.end / 1000), scheme.end)
     return engine.run(SpectrumJob.of(model, scheme, transient=transient, count=1), points)

@@ -12,13 +12,18 @@ import numpy as np
 
 from fodyn.analysis.matignon import judge
 from fodyn.analysis.roots.newton import Equations
+from fodyn.analysis.singular_points import filled_in
 from fodyn.analysis.stability import linearise
 from fodyn.arrays import Floats
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 from fodyn.solvers.observation import Observation
+from fodyn.solvers.stops import Cause
+from fodyn.solvers.underflow import UNDERFLOW
 
-Kind = Literal["equilibrium", "periodic", "irregular", "chaos", "diverged", "not settled"]
+Kind = Literal[
+    "equilibrium", "periodic", "irregular", "chaos", "diverged", "stopped", "not settled"
+]
 
 LONGEST_PERIOD = 16
 # As shares of the variable's range:
@@ -37,10 +42,16 @@ class Regime:
     evidence: str
     period: int | None = None  # maxima in one cycle
     rest: tuple[float, ...] | None = None  # the equilibrium that is approached
+    cause: Cause | None = None  # of an early end
 
     @property
     def label(self) -> str:
         return f"period-{self.period}" if self.period else self.kind
+
+    @property
+    def status(self) -> Literal["ok", "diverged"]:
+        """`diverged` for every run that ended early."""
+        return "diverged" if self.cause else "ok"
 
 
 _ADRIFT = Regime(
@@ -56,9 +67,9 @@ def classify(model: Model, points: Points, observations: Sequence[Observation]) 
 
 
 def _from_extremes(seen: Observation) -> Regime | None:
-    """The regime of a run that diverged or keeps oscillating; None if it is calming down."""
-    if seen.diverged_at is not None:
-        return Regime("diverged", f"out of bounds at t = {seen.diverged_at:g}")
+    """The regime of a run that ended early or keeps oscillating; None if it is calming down."""
+    if stop := seen.stop:
+        return Regime(stop.outcome, stop.reason, cause=stop.cause)
     if seen.rings:
         return Regime("not settled", "it oscillates from step to step, so the step is too large")
     count = min(len(seen.maxima.values), len(seen.minima.values))
@@ -130,8 +141,9 @@ def _from_equilibria(
     """Find the equilibrium nearest each run's end, and see whether the run is closing in on it."""
     if not observations:
         return []
-    equations, end = Equations.of(model), observations[0].time
+    equations, end = Equations.of(filled_in(model)), observations[0].time
     finals = np.array([seen.state for seen in observations])
+    finals[np.abs(finals) < UNDERFLOW] = 0
     rests, found = equations.polish(finals, points.parameters, end)
     found &= equations.are_roots(rests, points.parameters, 0.77 * end)  # if f depends on t
     jacobians, eigenvalues = linearise(model, rests, points.parameters, end)

@@ -48,7 +48,7 @@ def with_chaos_tested(
     rows = [row for row, regime in enumerate(regimes) if regime.kind == "irregular"]
     spectra = confirm_chaos(model, scheme, watch.transient, points[rows], engine)
     for row, spectrum in zip(rows, spectra, strict=True):
-        if spectrum.exponents:
+        if spectrum.exponents and not (scheme.tolerance and spectrum.stiff):
             exponent = f"{spectrum.exponents[0]:.2g} ± {spectrum.uncertainties[0]:.1g}"
             tested[row] = replace(
                 tested[row],

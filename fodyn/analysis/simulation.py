@@ -1,8 +1,12 @@
-"""One run, with what it did in the end."""
+"""One run, with what it did in the end and how far it can be trusted."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from fodyn.analysis.error_estimate import ErrorEstimate, estimate_error
+from fodyn.analysis.reference import probe_times
 from fodyn.analysis.regime import Regime, classify
 from fodyn.analysis.step_check import StepCheck, check_step
 from fodyn.model.axis import Points
@@ -14,7 +18,7 @@ from fodyn.solvers.trajectory import Trajectory, integrate
 
 @dataclass(frozen=True)
 class Simulation(Trajectory):
-    """A trajectory with its regime and, if that was asked for, a check of its step."""
+    """A trajectory with its regime, its error and, if that was asked for, a check of its step."""
 
     check: StepCheck | None
 
@@ -22,9 +26,29 @@ class Simulation(Trajectory):
     def regime(self) -> Regime:
         return classify(self.model, Points.of(self.model), [self.observation])[0]
 
+    @cached_property
+    def error_estimate(self) -> ErrorEstimate:
+        return estimate_error(self)
+
+    @property
+    def error(self) -> dict[str, float] | None:
+        """For each variable, the estimated absolute error of the last state."""
+        errors = self.error_estimate.errors
+        return (
+            None
+            if errors is None
+            else dict(zip(self.model.variables, errors.tolist(), strict=True))
+        )
+
+    @property
+    def trusted_until(self) -> float | None:
+        """The time up to which the path is known to be right, to 1% of each variable's range."""
+        return self.error_estimate.trusted_until
+
     @property
     def warnings(self) -> list[str]:
-        return super().warnings + (self.check.warnings if self.check else [])
+        checked = self.check.warnings if self.check else []
+        return [*super().warnings, *checked, *self.error_estimate.warnings]
 
 
 def simulate(
@@ -33,8 +57,12 @@ def simulate(
     watch: Watch,
     every: int = 1,
     check: bool = False,
+    error_estimate: bool = True,
     progress: Progress | None = None,
 ) -> Simulation:
-    path = integrate(model, scheme, every, watch, progress)
+    probes = probe_times(scheme, every) if error_estimate else np.empty(0)
+    path = integrate(model, scheme, every, watch, progress, probes)
     checked = check_step(model, scheme, watch, progress) if check else None
-    return Simulation(model, scheme, path.times, path.states, path.observation, checked)
+    return Simulation(
+        model, scheme, path.times, path.states, path.observation, path.probes, checked
+    )

@@ -18,7 +18,9 @@ from fodyn.model.model import Model
 from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.method import Series
 from fodyn.solvers.observation import Progress
+from fodyn.solvers.running import explain_failure
 from fodyn.solvers.scheme import METHODS, Scheme
+from fodyn.solvers.stops import Problem, Stop
 from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
 
 MemoryKind = Literal["full", "restart"]
@@ -42,10 +44,18 @@ class Spectrum:
     stiff: bool = False
     history: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     """Rows of a time and the estimates up to that time."""
+    stop: Stop | None = None  # why the run ended at `diverged_at`
 
     @property
     def status(self) -> Literal["ok", "diverged"]:
         return "ok" if self.exponents else "diverged"
+
+    @property
+    def failure(self) -> str | None:
+        """Why there are no exponents, in a word."""
+        if self.exponents:
+            return None
+        return self.stop.outcome if self.stop else "stopped"
 
     @property
     def chaotic(self) -> bool:
@@ -78,6 +88,11 @@ class SpectrumJob:
     ) -> "SpectrumJob":
         if not scheme.keeps_memory:
             raise InputError("exponents need a method that keeps the memory", ("method",))
+        if scheme.tolerance:
+            reason = (
+                "exponents need a fixed step, which adaptive lacks. Use heun, pece or trapezoid"
+            )
+            raise InputError(reason, ("method",))
         with within("count"):
             size = len(model.variables)
             vectors = size if count is None else read_count(count)
@@ -103,7 +118,10 @@ class SpectrumJob:
         checkpoints = np.unique(np.linspace(first, last, _CHECKPOINTS + 1).round().astype(int))
         times = checkpoints * self.scheme.step
         growths = self._measure(points, self.tangents, checkpoints.tolist(), progress)
-        return [self._spectrum(times, growth, points[[row]]) for row, growth in enumerate(growths)]
+        return [
+            self._spectrum(times, growth, points[[row]], progress)
+            for row, growth in enumerate(growths)
+        ]
 
     def _measure(
         self, points: Points, tangents: Tangents, checkpoints: list[int], progress: Progress
@@ -132,11 +150,16 @@ class SpectrumJob:
         fastest = np.abs(np.linalg.eigvals(finite_part(np.concatenate(slopes)))).max()
         return bool(fastest * self.scheme.step ** point.orders.min() > _RESOLVED)
 
-    def _spectrum(self, times: Floats, growth: Growth, point: Points) -> Spectrum:
+    def _spectrum(
+        self, times: Floats, growth: Growth, point: Points, progress: Progress
+    ) -> Spectrum:
         """Slopes of the log growth. A fitted slope averages out the swing within each cycle."""
         duration, logs = float(times[-1] - times[0]), growth.logarithms
-        if growth.diverged_at or not np.isfinite(logs).all():
-            return Spectrum((), (), duration, growth.diverged_at, growth.lost_precision)
+        if failed_at := growth.diverged_at:
+            stop = explain_failure(Problem(self.model, point), self.scheme, failed_at, progress)
+            return Spectrum((), (), duration, failed_at, stop=stop)
+        if not np.isfinite(logs).all():
+            return Spectrum((), (), duration, lost_precision=True)
         running = _running_slopes(times, logs)
         order = np.argsort(-running[-1], kind="stable")
         parts = np.array_split(np.arange(len(times)), _SEGMENTS)

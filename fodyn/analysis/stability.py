@@ -10,6 +10,7 @@ from fodyn.analysis.equilibria import INCOMPLETE, Continuum, find_equilibria
 from fodyn.analysis.incommensurate import principal_roots
 from fodyn.analysis.matignon import Verdict, critical_orders, judge, spectra
 from fodyn.analysis.roots.newton import Equations
+from fodyn.analysis.singular_points import singular_points
 from fodyn.analysis.theorems import TheoremCheck, check_theorems, name_of
 from fodyn.arrays import Complexes, Floats
 from fodyn.model.axis import Points
@@ -57,6 +58,7 @@ class Stability:
     continua: tuple[Continuum, ...]
     complete: bool
     theorems: tuple[TheoremCheck, ...] = field(repr=False)
+    singular_points: tuple[Floats, ...] = field(default=(), repr=False)
 
     @property
     def warnings(self) -> list[str]:
@@ -65,6 +67,12 @@ class Stability:
             found.append(INCOMPLETE)
         if not all(len(equilibrium.eigenvalues) for equilibrium in self.equilibria):
             found.append("where the right-hand side has no derivative, the verdict is undecided")
+        if self.singular_points:
+            found.append(
+                f"the right-hand side is 0/0 at {' and '.join(map(_place, self.singular_points))}, "
+                "and tends to 0 there. Runs may end at such a point, but it has no eigenvalues, "
+                "so it is not listed"
+            )
         return found
 
 
@@ -73,7 +81,12 @@ def analyse_stability(model: Model) -> Stability:
     jacobians, eigenvalues = linearise(model, found.points, Points.of(model).parameters)
     equilibria = map(_equilibrium, [model] * len(jacobians), found.points, jacobians, eigenvalues)
     theorems = check_theorems(model, found.points)
-    return Stability(model, tuple(equilibria), found.continua, found.complete, theorems)
+    singular = tuple(singular_points(model))
+    return Stability(model, tuple(equilibria), found.continua, found.complete, theorems, singular)
+
+
+def _place(point: Floats) -> str:
+    return f"({', '.join(f'{x:.6g}' for x in point)})" if point.any() else "the origin"
 
 
 def linearise(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -20,7 +21,8 @@ _OPENING_STEPS = 1_000
 
 @dataclass(frozen=True)
 class StepCheck:
-    steps: tuple[float, ...]
+    setting: Literal["step", "tolerance"]
+    steps: tuple[float, ...]  # the values of that setting
     regimes: tuple[Regime, ...]
     error: float | None  # the largest over the run, estimated for the first step
     observed_order: float | None  # None if the runs do not converge, or agree to rounding
@@ -36,12 +38,14 @@ class StepCheck:
         found = []
         if self.regime_changed:
             seen = zip(self.regimes, self.steps, strict=True)
-            listed = ", ".join(f"{regime.label} at step {step:g}" for regime, step in seen)
-            found.append(f"the regime changes with the step ({listed}), so do not trust this run")
+            listed = ", ".join(f"{regime.label} at {self.setting} {x:g}" for regime, x in seen)
+            found.append(
+                f"the regime changes with the {self.setting} ({listed}), so do not trust this run"
+            )
         elif self.separated_at is not None:
             found.append(
-                f"halving the step changes the path from t = {self.separated_at:g} on, though "
-                "not the regime"
+                f"a smaller {self.setting} changes the path from t = {self.separated_at:g} on, "
+                "though not the regime"
             )
         return found
 
@@ -53,7 +57,7 @@ def check_step(model: Model, scheme: Scheme, watch: Watch, progress: Progress | 
     error = observed = separated = None
     if all(result.status == "ok" for result in runs):
         # The error often peaks in the first steps, which thinning would skip.
-        opening = replace(scheme, end=min(scheme.steps, _OPENING_STEPS) * scheme.step)
+        opening = replace(scheme, end=min(runs[0].times[-1], _OPENING_STEPS * scheme.step))
         coarse, middle, fine = (
             np.vstack([run.states, integrate(model, opening.refined(k), k).states])
             for run, k in zip(runs, REFINEMENTS, strict=True)
@@ -70,10 +74,11 @@ def check_step(model: Model, scheme: Scheme, watch: Watch, progress: Progress | 
         ).any():
             separated = float(runs[0].times[apart.argmax()])
     return StepCheck(
-        tuple(result.scheme.step for result in runs),
+        "tolerance" if scheme.tolerance else "step",
+        tuple(result.scheme.tolerance or result.scheme.step for result in runs),
         tuple(classify(model, Points.of(model), [result.observation])[0] for result in runs),
         error,
-        observed,
+        None if scheme.tolerance else observed,
         scheme.expected_order(min(model.orders)),
         separated,
     )

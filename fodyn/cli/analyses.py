@@ -40,14 +40,21 @@ def simulate(
     initial: flags.Initial = None,
     initial_rate: flags.InitialRate = None,
     method: flags.Method = None,
+    tolerance: flags.Tolerance = None,
     step: flags.Step = None,
     end: flags.End = None,
     stages: flags.Stages = None,
     terms: flags.Terms = None,
     squared_gamma: flags.SquaredGamma = False,
     every: Annotated[Text, option("--every", "K", "Keep each K-th step, and the last.")] = None,
+    times: Annotated[
+        Text, option("--times", "T[,T...]", "Selects adaptive, with output at just these times.")
+    ] = None,
+    error_estimate: Annotated[
+        bool, switch(" /--no-error-estimate", "Do not compare the run with a more accurate one.")
+    ] = True,
     check: Annotated[
-        bool, switch("--check", "Repeat at smaller steps, and estimate the error.")
+        bool, switch("--check", "Repeat at smaller steps, and compare the regimes.")
     ] = False,
     variable: flags.Variable = None,
     transient: flags.Transient = None,
@@ -70,6 +77,7 @@ def bifurcation(
     initial: flags.Initial = None,
     initial_rate: flags.InitialRate = None,
     method: flags.Method = None,
+    tolerance: flags.Tolerance = None,
     step: flags.Step = None,
     end: flags.End = None,
     stages: flags.Stages = None,
@@ -123,6 +131,7 @@ def lyapunov(
     initial: flags.Initial = None,
     initial_rate: flags.InitialRate = None,
     method: flags.Method = None,
+    tolerance: flags.Tolerance = None,
     step: flags.Step = None,
     end: flags.End = None,
     memory: Annotated[
@@ -167,6 +176,7 @@ def map_(
     initial: flags.Initial = None,
     initial_rate: flags.InitialRate = None,
     method: flags.Method = None,
+    tolerance: flags.Tolerance = None,
     step: flags.Step = None,
     end: flags.End = None,
     variable: flags.Variable = None,
@@ -181,7 +191,9 @@ def map_(
 
     Example: fodyn map --model leslie_gower --sweep a0=0.2:0.5:60 --sweep order=0.6:1:60
     """
-    kind = kind or ("regime" if any([method, step, end, transient, variable]) else "stability")
+    kind = kind or (
+        "regime" if any([method, tolerance, step, end, transient, variable]) else "stability"
+    )
     _run("map", locals())
 
 

@@ -78,6 +78,7 @@ def run(
     order: flags.Order = None,
     initial: flags.Initial = None,
     method: flags.Method = None,
+    tolerance: flags.Tolerance = None,
     step: flags.Step = None,
     end: flags.End = None,
     jobs: flags.Jobs = None,

@@ -30,11 +30,18 @@ COMMAND_LINE = _CommandLine("", None)
 
 
 def read_layer(given: dict[str, Any], *, shared: bool = False) -> Layer:
-    data = {k: v for k, v in given.items() if k in Options.model_fields and v not in (None, False)}
+    fields = Options.model_fields
+    data = {
+        key: value
+        for key, value in given.items()
+        if key in fields
+        and value is not None
+        and not (isinstance(value, bool) and value == fields[key].default)
+    }
     with COMMAND_LINE.locating():
         if "parameters" in data:
             data["parameters"] = _assignments(data["parameters"], "parameters")
-        for key in ("order", "initial", "initial_rate"):
+        for key in ("order", "initial", "initial_rate", "times"):
             if key in data:
                 data[key] = _per_variable(data[key], key)
         return Layer(Options.read(data), COMMAND_LINE, shared=shared)

@@ -76,12 +76,26 @@ Method = Annotated[
     option(
         "--method",
         "NAME",
-        "pece (default), heun, grunwald, trapezoid or homotopy.",
+        "pece (default), heun, adaptive, grunwald, trapezoid or homotopy.",
         "Solver",
-        lambda: ["pece", "heun", "grunwald", "trapezoid", "homotopy"],
+        lambda: ["pece", "heun", "adaptive", "grunwald", "trapezoid", "homotopy"],
     ),
 ]
-Step = Annotated[Text, option("--step", "H", "The time step. Default: the model's.", "Solver")]
+Tolerance = Annotated[
+    Text,
+    option(
+        "--tolerance", "TOL", "Selects adaptive, with this relative error. Default: 1e-9.", "Solver"
+    ),
+]
+Step = Annotated[
+    Text,
+    option(
+        "--step",
+        "H",
+        "The time step, or the spacing of adaptive's output. Default: the model's.",
+        "Solver",
+    ),
+]
 End = Annotated[Text, option("--end", "T", "The end time. Default: the model's.", "Solver")]
 Stages = Annotated[
     Text, option("--stages", "M", "homotopy: the number of stages, in place of --step.", "Solver")

@@ -66,7 +66,7 @@ def _plan(command: str, given: dict[str, Any]) -> dict[str, Task]:
         error.place = error.place or "--model"
         raise
     model = model_from(document)
-    if command == "simulate" and not (given["every"] or given["csv"] or given["plot"]):
+    if command == "simulate" and not any(given[key] for key in ("every", "times", "csv", "plot")):
         given["every"] = limits.STEPS  # only the last state is shown
     # What the command line leaves alone is the model file's, and so are errors about it.
     inherited = Layer(Options(), document, shared=True, inherited=document.data)

@@ -24,7 +24,7 @@ from fodyn.experiment.task import Task
 from fodyn.model.axis import Axis
 from fodyn.model.evaluation import Evaluator
 from fodyn.output.figures.canvas import Legend, Panel, render
-from fodyn.output.figures.curves import Curve, draw_phase, draw_series
+from fodyn.output.figures.curves import Curve, Failure, draw_phase, draw_series
 from fodyn.output.figures.eigenvalues import draw_eigenvalues
 from fodyn.output.figures.maps import draw_regime_map, draw_stability_map
 from fodyn.output.figures.sweeps import draw_branches, draw_diagram, draw_exponents
@@ -111,8 +111,8 @@ class Studio:
                     draw_regime_map(result, names, axes, legend)
 
 
-def _columns(result: Result, entry: PanelEntry, names: list[str]) -> tuple[Floats, float | None]:
-    """The columns [t, *names], and when the run diverged if it did."""
+def _columns(result: Result, entry: PanelEntry, names: list[str]) -> tuple[Floats, Failure | None]:
+    """The columns [t, *names], and how the run failed if it did."""
     expressions = shown_expressions(result.model, names)
     if isinstance(result, Tabulation):
         return np.column_stack([result.axis.values, result.evaluate(expressions)]), None
@@ -120,4 +120,5 @@ def _columns(result: Result, entry: PanelEntry, names: list[str]) -> tuple[Float
     table = np.column_stack([result.times, along(result, expressions, entry.at)])
     if entry.times:
         table = table[(result.times >= entry.times[0]) & (result.times <= entry.times[1])]
-    return table, result.observation.diverged_at
+    seen = result.observation
+    return table, (seen.diverged_at or 0, seen.stop.outcome) if seen.stop else None

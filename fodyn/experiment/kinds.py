@@ -43,7 +43,14 @@ def read_scheme(model: Model, options: Options) -> Scheme:
             )
         step = (options.end or model.end) / options.stages
     scheme = Scheme.of(
-        model, options.method, step, options.end, options.terms, options.squared_gamma
+        model,
+        options.method,
+        step,
+        options.end,
+        options.terms,
+        options.squared_gamma,
+        options.tolerance,
+        options.times or (),
     )
     if options.sweep:
         scheme.check_along(model, options.sweep)
@@ -73,7 +80,9 @@ def prepare_simulation(model: Model, options: Options) -> Work[Simulation]:
 
     def work(engine: Engine) -> Simulation:
         with engine.progress(scheme.steps * (1 + options.check * sum(REFINEMENTS))) as progress:
-            return simulate(model, scheme, watch, options.every, options.check, progress)
+            return simulate(
+                model, scheme, watch, options.every, options.check, options.error_estimate, progress
+            )
 
     return work
 
@@ -141,11 +150,14 @@ class Kind:
         return (*MODEL_KEYS, *(_STEPPING if self.steps_in_time else ()), *self.own_options)
 
 
-_STEPPING = ("method", "step", "end", "stages", "terms", "squared_gamma", "transient")
+_STEPPING = ("tolerance", "method", "step", "end", "stages", "terms", "squared_gamma", "transient")
 KINDS = {
     "stability": Kind(prepare_stability, ("routh", "vary"), ("eigenvalues",)),
     "simulate": Kind(
-        prepare_simulation, ("variable", "every", "check", "vary"), ("series", "phase"), True
+        prepare_simulation,
+        ("variable", "every", "times", "error_estimate", "check", "vary"),
+        ("series", "phase"),
+        True,
     ),
     "bifurcation": Kind(
         prepare_bifurcation, ("sweep", "variable", "minima", "section"), ("diagram",), True

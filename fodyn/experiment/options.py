@@ -3,26 +3,37 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
-from fodyn.errors import InputError, Key, unknown
+from fodyn import limits
+from fodyn.errors import InputError, Key
 from fodyn.model.axis import Axis
 from fodyn.model.fields import Count, Formulas, Number, OneOrMore, Positive, Values
 from fodyn.model.model import Model
 from fodyn.reading.document import Document
 from fodyn.reading.schema import Schema
-from fodyn.solvers.scheme import METHODS
+from fodyn.solvers.scheme import ADAPTIVE, METHODS, read_method, read_tolerance
 
 
-def _known_method(name: str) -> str:
-    if name not in METHODS:
-        raise InputError(unknown("method", name, METHODS))
-    return name
+def _ascending(times: list[float]) -> list[float]:
+    if len(times) > limits.OUTPUT_TIMES:
+        raise InputError(f"more than the limit of {limits.OUTPUT_TIMES:,} times")
+    if not times or times[0] < 0 or times[-1] == 0:
+        raise InputError("expected times from 0 on, with at least one after 0")
+    for earlier, later in pairwise(times):
+        if later <= earlier:
+            raise InputError(f"expected rising times, but {later:g} follows {earlier:g}")
+    return times
 
 
-MethodName = Annotated[str, AfterValidator(_known_method), WithJsonSchema({"enum": [*METHODS]})]
+MethodName = Annotated[
+    str, AfterValidator(read_method), WithJsonSchema({"enum": [*METHODS, ADAPTIVE]})
+]
+Tolerance = Annotated[Number, AfterValidator(read_tolerance)]
+Times = Annotated[OneOrMore[Number], AfterValidator(_ascending)]
 Sweep = Annotated[Axis, PlainValidator(Axis.read), WithJsonSchema({"type": "string"})]
 
 
@@ -36,8 +47,11 @@ class Options(Schema):
     initial_rate: Values = None
     """The derivative at t = 0, for variables with an order above 1."""
 
+    tolerance: Tolerance | None = None
+    """adaptive: the relative error of a step. Default 1e-9. Given alone, it selects the method."""
     method: MethodName = "pece"
     step: Positive | None = None
+    """The time step; for adaptive, the spacing of the output."""
     end: Positive | None = None
     stages: Count | None = None
     """homotopy: the number of stages, in place of a step."""
@@ -57,8 +71,12 @@ class Options(Schema):
 
     every: Count = 1
     """simulate: keep each k-th step."""
+    times: Times | None = None
+    """simulate by adaptive: the times of the output, in place of a step and an end time."""
+    error_estimate: bool = True
+    """simulate: compare the run with a more accurate one, where that takes under a second."""
     check: bool = False
-    """simulate: repeat at smaller steps, and estimate the error."""
+    """simulate: repeat at smaller steps, whatever that takes, and compare the regimes."""
     routh: bool = False
     """stability: print the Routh tables."""
     minima: bool = False
@@ -78,6 +96,15 @@ class Options(Schema):
     show: OneOrMore[str] = Field(default_factory=list)
     """tabulate: the quantities to evaluate."""
 
+    @model_validator(mode="after")
+    def _reconcile(self) -> Self:
+        for (first, second), names in _ALTERNATIVES.items():
+            if getattr(self, first) and getattr(self, second):
+                raise InputError(f"give {names}, not both", (second,))
+        if (self.tolerance or self.times) and "method" not in self.model_fields_set:
+            return self.model_copy(update={"method": ADAPTIVE})
+        return self
+
     def given(self) -> dict[str, Any]:
         """The options that were written down."""
         return {
@@ -86,6 +113,12 @@ class Options(Schema):
 
 
 MODEL_KEYS = ("parameters", "order", "initial", "initial_rate")
+# Two ways to say one thing. A later layer's replaces an earlier layer's.
+_ALTERNATIVES = {
+    ("step", "stages"): "a step or a number of stages",
+    ("step", "times"): "a step or the times",
+    ("end", "times"): "an end time or the times",
+}
 
 
 @dataclass(frozen=True)
@@ -129,11 +162,12 @@ def apply_layers(model: Model, layers: Sequence[Layer]) -> tuple[Model, Options]
     for layer in layers:
         given = layer.options.given()
         with blaming([layer]):
-            if "step" in given and "stages" in given:
-                raise InputError("give a step or a number of stages, not both", ("stages",))
             if changes := {key: given.pop(key) for key in MODEL_KEYS if key in given}:
                 model = model.replace(**changes)
-        if "step" in given or "stages" in given:  # two ways to say one thing
-            merged = {key: value for key, value in merged.items() if key not in ("step", "stages")}
+        for first, second in _ALTERNATIVES:
+            if first in given or second in given:
+                merged = {key: value for key, value in merged.items() if key not in (first, second)}
+        if given.get("method", ADAPTIVE) != ADAPTIVE:
+            merged.pop("tolerance", None)
         merged |= given
     return model, Options.model_construct(**merged)

@@ -70,8 +70,11 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
         data["initial_rate"] = given
     if task.kind.steps_in_time:
         scheme = read_scheme(task.model, options)
-        data |= {"method": scheme.method, "end": scheme.end}
-        data |= {} if options.stages else {"step": merged.step or model.step}
+        data |= {"method": scheme.method} | ({} if scheme.times else {"end": scheme.end})
+        if scheme.tolerance:
+            data["tolerance"] = scheme.tolerance
+        if not (options.stages or scheme.times):
+            data["step"] = merged.step or (scheme.step if scheme.tolerance else model.step)
     data |= {
         key: value
         for key, value in options.given().items()

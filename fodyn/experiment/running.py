@@ -11,7 +11,8 @@ from fodyn.experiment.task import Task
 from fodyn.output.blocks import Block, Heading, Paragraph
 from fodyn.output.report import Finding
 from fodyn.output.results import Result, diverged
-from fodyn.output.tables import result_blocks, runs_table
+from fodyn.output.simulation_tables import runs_table
+from fodyn.output.tables import result_blocks
 
 
 @dataclass(frozen=True)

@@ -70,18 +70,24 @@ class Task:
         return [run.work(engine) for run in self.runs]
 
     def altered(self, step_factor: float = 1, end_factor: float = 1) -> "Task":
-        """The same task with another step or end time. The transient keeps its share."""
+        """The same task at another step or end time. The transient keeps its share."""
         runs = []
         for run in self.runs:
             options, scheme = run.options, read_scheme(run.model, run.options)
-            changes = {
+            changes: dict[str, Any] = {
                 "step": scheme.step * step_factor,
                 "stages": None,
                 "end": scheme.end * end_factor,
                 "transient": options.transient and options.transient * end_factor,
                 "every": round(options.every / step_factor),
                 "check": False,
+                "error_estimate": False,
             }
+            if scheme.tolerance:
+                changes["tolerance"] = scheme.refined(round(1 / step_factor)).tolerance
+            if scheme.times:
+                times = sorted({*scheme.times, scheme.end * end_factor})
+                changes |= {"times": times, "every": options.every}
             options = options.model_copy(update=changes)
             runs.append(Run(run.label, run.model, options, self.kind.prepare(run.model, options)))
         return Task(self.name, self.label, self.kind_name, self.layers, tuple(runs))

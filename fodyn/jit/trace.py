@@ -5,7 +5,7 @@ and `Trace.when` are the loops and branches of the machine code.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -46,6 +46,11 @@ class Trace:
 
     def constant(self, value: float, width: int = 1) -> Value:
         return Value(self._builder, ir.Constant(float_type(width), float(value)))
+
+    def constants(self, values: Iterable[float]) -> Value:
+        """One value for each lane."""
+        lanes = [float(value) for value in values]
+        return Value(self._builder, ir.Constant(float_type(len(lanes)), lanes))
 
     @contextmanager
     def loop(self, start: Index, stop: Index) -> Iterator[Value]:

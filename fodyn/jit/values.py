@@ -7,8 +7,9 @@ fast-math flag is ever set, so NaN is kept and a lane's result does not depend o
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -42,16 +43,23 @@ class Value:
         """This value as `width` floats."""
         if self.node.type == INTEGER:
             return self.wrap(self.builder.sitofp(self.node, FLOAT)).spread(width)
-        return self if self.width == width else join([self] * width)
+        if self.width == width:
+            return self
+        vector = self.builder.bitcast(self.node, ir.VectorType(FLOAT, 1))
+        return self.wrap(vector).pick([0] * width)
+
+    def pick(self, lanes: Sequence[int]) -> Value:
+        """These lanes of a value that has several, side by side."""
+        if len(lanes) == 1:
+            return self.wrap(self.builder.extract_element(self.node, LANE(lanes[0])))
+        mask = ir.Constant(ir.VectorType(LANE, len(lanes)), list(lanes))
+        return self.wrap(self.builder.shuffle_vector(self.node, self.node, mask))
 
     def to_integer(self) -> Value:
         return self.wrap(self.builder.fptosi(self.node, INTEGER))
 
     def lanes(self) -> list[Value]:
-        if self.width == 1:
-            return [self]
-        extract = self.builder.extract_element
-        return [self.wrap(extract(self.node, LANE(lane))) for lane in range(self.width)]
+        return [self] if self.width == 1 else [self.pick([lane]) for lane in range(self.width)]
 
     def _binary(self, on_floats: str, on_integers: str, other: Operand) -> Value:
         instruction = on_integers if self.node.type == INTEGER else on_floats
@@ -98,6 +106,26 @@ class Value:
 
     def equals(self, other: Operand) -> Mask:
         return self.compare("==", other)
+
+    def at_most(self, limit: Operand) -> Value:
+        """The limit where either is NaN, as for `at_least`."""
+        return self.wrap(self.builder.select((self < limit).node, self.node, self.like(limit).node))
+
+    def at_least(self, limit: Operand) -> Value:
+        return self.wrap(self.builder.select((self > limit).node, self.node, self.like(limit).node))
+
+    def total(self) -> Value:
+        """The sum of the lanes."""
+        return self._folded(Value.__add__)
+
+    def largest(self) -> Value:
+        return self._folded(Value.at_least)
+
+    def _folded(self, combine: Callable[[Value, Value], Value]) -> Value:
+        """Four lanes at a time, then two, then one."""
+        size = next((n for n in (4, 2) if self.width > n and self.width % n == 0), 1)
+        whole = reduce(combine, (self.pick(range(k, k + size)) for k in range(0, self.width, size)))
+        return whole if size == 1 else whole._folded(combine)
 
     def intrinsic(self, name: str, *others: Operand) -> Value:
         suffix = "f64" if self.width == 1 else f"v{self.width}f64"
@@ -187,8 +215,19 @@ class Array:
         rest = math.prod(self.shape) * self.width // abs(math.prod(shape) * width)
         return replace(self, shape=tuple(rest if n == -1 else n for n in shape), width=width)
 
+    def row(self, *index: Index) -> Array:
+        """The part that has these leading indices."""
+        rest = self.shape[len(index) :]
+        start = self.builder.bitcast(self._address((*index, *[0] * len(rest))), self.start.type)
+        return replace(self, start=start, shape=rest)
+
     def __getitem__(self, index: Index | tuple[Index, ...]) -> Value:
-        load = self.builder.load(self._address(index), align=8)
+        return self.window(index, self.width)
+
+    def window(self, index: Index | tuple[Index, ...], width: int) -> Value:
+        """`width` floats from this element on."""
+        address = self.builder.bitcast(self._address(index), float_type(width).as_pointer())
+        load = self.builder.load(address, align=8)
         load.set_metadata("tbaa", self.alias_tag)
         return Value(self.builder, load)
 
@@ -206,5 +245,6 @@ class Array:
             else:
                 fixed += range(extent)[part] * stride
             stride *= extent
-        address = self.builder.gep(address, [INTEGER(fixed)], inbounds=True)
+        if fixed:
+            address = self.builder.gep(address, [INTEGER(fixed)], inbounds=True)
         return self.builder.bitcast(address, float_type(self.width).as_pointer())

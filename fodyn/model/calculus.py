@@ -1,5 +1,6 @@
 """Exact derivatives of expressions."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import or_
@@ -43,17 +44,17 @@ def _rates(nodes: Sequence[Expr], direction: Mapping[str, Expr]) -> dict[Expr, E
     return rates
 
 
-def rounding_scale(roots: Sequence[Expr]) -> list[Expr]:
+def rounding_scale(roots: Sequence[Expr], inputs: Mapping[str, Expr] = {}) -> list[Expr]:
     """First-order bounds on the roots' rounding errors, in units of the machine epsilon.
 
     A sum that cancels to below its bound is zero, as far as floating point can tell. At a
-    pole the bound is not finite.
+    pole the bound is not finite. `inputs` has the bounds of symbols that are not just rounded.
     """
 
     def visit(node: Expr, errors: list[Expr]) -> Expr:
         if node.op in (*COMPARISONS, "sign"):
             return ZERO
-        bound = apply("abs", node)
+        bound = inputs.get(node.name) or apply("abs", node)
         for position, error in enumerate(errors[: 1 if node.op == "^" else None]):
             unit = [ONE if other == position else ZERO for other in range(len(errors))]
             slope = ONE if node.op in ("+", "-", "neg") else apply("abs", _rate(node, unit))
@@ -110,6 +111,14 @@ def _digamma(x: Expr) -> Expr:
     return result
 
 
+def _exprel_slope(x: Expr, y: Expr) -> Expr:
+    """(exp(x) - y)/x, and its Taylor series where that cancels."""
+    near, series = apply("<", apply("abs", x), number(0.1)), ZERO
+    for k in reversed(range(10)):
+        series = series * (near * x) + (k + 1) / math.factorial(k + 2)
+    return near * series + (ONE - near) * (apply("exp", x) - y) / (x + near)
+
+
 # The slope of each function, from its argument x and its value y.
 _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "neg": lambda x, y: -ONE,
@@ -122,4 +131,6 @@ _SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
     "tanh": lambda x, y: ONE - y * y,
     "abs": lambda x, y: apply("sign", x),
     "gamma": lambda x, y: y * _digamma(x),
+    "exprel": _exprel_slope,
+    "fraction": lambda x, y: ONE,
 }

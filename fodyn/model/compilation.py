@@ -43,6 +43,8 @@ _INSTRUCTIONS: dict[str, Callable[..., Value]] = {
     "sign": lambda x: (x > 0).choose(1, (x < 0).choose(-1, x)),
     "min": lambda a, b: _unless_undefined((a < b).choose(a, b), a),
     "max": lambda a, b: _unless_undefined((a > b).choose(a, b), a),
+    "fraction": lambda x: x - x.intrinsic("floor"),
+    "exprel": lambda x: x.equals(0).choose(1, x.library("expm1") / x),
     "gamma": lambda x: x.library("tgamma"),
     **{f: operator.methodcaller("library", f) for f in ("exp", "log", "sin", "cos", "tan", "tanh")},
     **{relation: partial(_compared, relation) for relation in COMPARISONS},

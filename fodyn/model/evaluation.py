@@ -46,6 +46,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "abs": np.abs,
     "sign": np.sign,
     "gamma": _gamma,
+    "exprel": lambda x: np.where(x == 0, 1, np.expm1(x) / x),
+    "fraction": lambda x: x - np.floor(x),
 }
 
 

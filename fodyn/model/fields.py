@@ -128,7 +128,8 @@ Values = Annotated[Any, WithJsonSchema(_SCALARS)]  # checked by the Model, which
 
 
 def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
 # Where a list is expected, a single value stands for the list of it.

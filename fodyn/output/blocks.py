@@ -39,6 +39,7 @@ TONES = {
     "unstable": "red",
     "differs": "red",
     "diverged": "red",
+    "stopped": "red",
     "undecided": "yellow",
     "inconclusive": "yellow",
 }

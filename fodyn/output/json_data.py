@@ -114,7 +114,7 @@ def _theorem(check: TheoremCheck) -> Record:
 
 
 def _status(regime: Regime) -> Record:
-    return {"status": "diverged" if regime.kind == "diverged" else "ok"}
+    return {"status": regime.status, "cause": regime.cause}
 
 
 def _regime(regime: Regime) -> Record:
@@ -123,9 +123,11 @@ def _regime(regime: Regime) -> Record:
 
 def _simulation(run: Simulation) -> Record:
     record = {
-        "status": run.status,
+        **_status(run.regime),
         "time": run.times[-1],
         "state": dict(zip(run.model.variables, run.states[-1], strict=True)),
+        "error": run.error,
+        "trusted_until": run.trusted_until,
         "diverged_at": run.observation.diverged_at,
         **_regime(run.regime),
     }
@@ -142,7 +144,7 @@ def _simulation(run: Simulation) -> Record:
 
 def _diagram(diagram: Diagram) -> Record:
     points = [
-        {"value": value, "status": point.status, "maxima": point.maxima, diagram.collect: marks}
+        {"value": value, **_status(point.regime), "maxima": point.maxima, diagram.collect: marks}
         | _regime(point.regime)
         for value, point, marks in zip(diagram.values, diagram.points, diagram.marks, strict=True)
     ]
@@ -153,6 +155,7 @@ def _exponents(result: Exponents) -> Record:
     def record(spectrum: Spectrum) -> Record:
         return {
             "status": spectrum.status,
+            "cause": spectrum.stop and spectrum.stop.cause,
             "exponents": spectrum.exponents,
             "uncertainties": spectrum.uncertainties,
             "clearly_positive": spectrum.chaotic,

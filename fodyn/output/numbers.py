@@ -2,12 +2,24 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 from fodyn.analysis.theorems import Condition
 
 
 def real(value: float | None, digits: int = 6) -> str:
     return "undefined" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def right_digits(value: float, error: float, most: int = 15) -> str | None:
+    """`value` to within one unit of its last digit; None if not even its first digit is known."""
+    if not error:
+        return real(value, most)
+    unit = math.ceil(math.log10(2 * error))  # half a unit for the error, and half for rounding
+    if abs(value) < 10.0**unit:
+        return None
+    digits = min(most, Decimal(value).adjusted() - unit + 1)
+    return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
 
 
 def reals(values: Iterable[float], digits: int = 6) -> str:

@@ -1,7 +1,7 @@
 """Each result as tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain, groupby
 
 import numpy as np
@@ -13,13 +13,13 @@ from fodyn.analysis.regime_map import RegimeMap
 from fodyn.analysis.simulation import Simulation
 from fodyn.analysis.stability import Stability
 from fodyn.analysis.stability_map import StabilityMap
-from fodyn.analysis.step_check import StepCheck
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.model.axis import Axis
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph, Table
 from fodyn.output.numbers import real, reals
 from fodyn.output.results import Result
+from fodyn.output.simulation_tables import simulation_blocks
 from fodyn.output.stability_tables import stability_blocks
 
 _MOST_ROWS = 25  # of a table along an axis; the data files have every row
@@ -30,7 +30,7 @@ def result_blocks(result: Result, routh: bool = False) -> list[Block]:
         case Stability():
             return stability_blocks(result, routh)
         case Simulation():
-            return [_run(result), *([_step_check(result.check)] if result.check else [])]
+            return simulation_blocks(result)
         case Diagram():
             return [_diagram(result)]
         case Branches():
@@ -46,15 +46,6 @@ def result_blocks(result: Result, routh: bool = False) -> list[Block]:
             rows = np.column_stack([result.axis.values, result.values])[_some(result.axis.count, 5)]
             columns = [result.axis.name, *result.names]
             return [Table("Quantities", columns, [list(map(real, row)) for row in rows])]
-
-
-def runs_table(title: str, runs: Sequence[tuple[str, Simulation]]) -> Table:
-    """Several runs, one to a row."""
-    rows = [
-        [label, reals(run.states[-1], 5), run.regime.label, run.regime.evidence]
-        for label, run in runs
-    ]
-    return Table(title, ["Run", "Last state", "Regime", "Evidence"], rows)
 
 
 def model_blocks(model: Model) -> list[Block]:
@@ -89,34 +80,6 @@ def model_blocks(model: Model) -> list[Block]:
 
 def _some(count: int, most: int = _MOST_ROWS) -> list[int]:
     return [round(row) for row in np.linspace(0, count - 1, min(count, most))]
-
-
-def _run(run: Simulation) -> Table:
-    model, scheme = run.model, run.scheme
-    state = [[name, real(x, 10)] for name, x in zip(model.variables, run.states[-1], strict=True)]
-    return Table(
-        f"{model.name} at order {model.order_text}, by {scheme.method} with step {scheme.step:g}",
-        ["", "Last step"],
-        [["status", run.status], ["t", real(run.times[-1], 10)], *state],
-        f"Regime: {run.regime.label} ({run.regime.evidence}).",
-    )
-
-
-def _step_check(check: StepCheck) -> Table:
-    note = "A run diverged, so there is no error estimate."
-    if check.error is not None:
-        observed = "none" if check.observed_order is None else f"{check.observed_order:.2f}"
-        note = (
-            f"Largest error at step {check.steps[0]:g}: about {check.error:.2g}. Observed order: "
-            f"{observed}; for a smooth problem, {check.expected_order:.3g}."
-        )
-    rows = zip(check.steps, check.regimes, strict=True)
-    return Table(
-        "The same run at smaller steps",
-        ["Step", "Regime", "Evidence"],
-        [[real(step), regime.label, regime.evidence] for step, regime in rows],
-        f"{note} The regime {'changed' if check.regime_changed else 'did not change'}.",
-    )
 
 
 def _diagram(diagram: Diagram) -> Table:
@@ -184,7 +147,7 @@ def _exponents_along(result: Exponents, axis: Axis) -> Table:
         text = (
             f"{real(largest[0], 4)} ± {real(spectrum.uncertainties[0], 1)}"
             if largest
-            else "diverged"
+            else str(spectrum.failure)
         )
         rows.append([real(axis.values[index]), text, ", ".join(real(x, 4) for x in others)])
     note = (

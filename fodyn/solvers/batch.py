@@ -14,6 +14,7 @@ from fodyn.jit.program import Program, Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
 from fodyn.model.axis import Points
+from fodyn.solvers.edges import confine
 from fodyn.solvers.field import Field, State, System
 from fodyn.solvers.full_memory import FullMemory
 from fodyn.solvers.memory import Memory, NoMemory
@@ -55,10 +56,11 @@ def _compile(kernel: _Kernel) -> Program:
         memory = FullMemory(field, method.rules, kernel.above_order_one, kernel.at_order_one)
     context = Context(field, memory, kernel.series)
     with trace.loop(trace.first, trace.last) as n:
-        before = [field.state[i] for i in range(field.size)]
-        state = method.advance(context, n, before)
-        for i, value in enumerate(state):
+        before = field.current
+        for i, value in enumerate(method.advance(context, n, before)):
             field.state[i] = value
+        confine(field, n, before)
+        state = field.current
         for observer in kernel.observers:
             observer.watch(context, n + 1, before, state)
     return trace.compile()

@@ -1,6 +1,6 @@
 """Running trajectories, and keeping the little that tells what they did."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,8 +15,8 @@ from fodyn.solvers.batch import Batch, Observer
 from fodyn.solvers.field import System
 from fodyn.solvers.observers import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossings, Turns
 from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops import DIVERGENCE, Stop
 
-DIVERGENCE = 1e20  # times the size of the initial state, or 1 if that is smaller
 SNAPSHOTS = 12
 _RINGING = 3.5  # steps from one maximum to the next
 
@@ -49,9 +49,10 @@ class Observation:
     snapshots: Marks  # whole states, evenly spaced from the transient to the end
     time: float  # of the last step within bounds
     state: Floats  # at that time
-    diverged_at: float | None
+    diverged_at: float | None  # when the run stopped early, for whatever cause
     negative: tuple[int, float] | None  # the first variable to fall below zero, and when
-    step: float
+    step: float  # 0 if it was not fixed
+    stop: Stop | None = None  # why the run ended at `diverged_at`
 
     @property
     def rings(self) -> bool:
@@ -147,13 +148,3 @@ class ObservedRun:
             negative=negative,
             step=self._step,
         )
-
-
-def observe(
-    model: Model, points: Points, scheme: Scheme, watch: Watch, progress: Progress
-) -> Sequence[Observation]:
-    """Run one group from `in_lanes`."""
-    run = ObservedRun(model, points, scheme, watch)
-    while not run.finished:
-        progress(run.advance() * len(points))
-    return run.observations()

@@ -22,6 +22,7 @@ NOISE = 1e-9
 """A change below this share of a variable's size is taken for rounding."""
 
 MAXIMUM, MINIMUM, CROSSING = 1, -1, 2
+_MOST_PROBES = 1000
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,28 @@ class Recorder:
 
     def take(self, batch: Batch) -> Floats:
         return _take(batch, "states")[..., 0]
+
+
+@dataclass(frozen=True)
+class Probes:
+    """The states of a single trajectory at some listed steps."""
+
+    def watch(self, context: Context, n: Value, before: State, state: State) -> None:
+        trace = context.field.trace
+        steps, due = trace.buffer("probe_steps", _MOST_PROBES + 1), trace.buffer("probe_due")
+        states, count = trace.buffer("probes", _MOST_PROBES, len(state)), trace.buffer("probed")
+        with trace.when(due[()].equals(n), rare=True):
+            row = count[()].to_integer()
+            for i, value in enumerate(state):
+                states[row, i] = value
+            count[()], due[()] = row + 1, steps[row + 1]
+
+    def prepare(self, batch: Batch, steps: Floats) -> None:
+        batch.buffers["probe_steps"][: len(steps), 0] = steps
+        batch.buffers["probe_due"][...] = batch.buffers["probe_steps"][0]
+
+    def take(self, batch: Batch) -> Floats:
+        return batch.buffers["probes"][: int(batch.buffers["probed"][0]), :, 0].copy()
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,11 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown, within
 from fodyn.model.axis import Axis, check_axes
 from fodyn.model.compilation import require_compilable
+from fodyn.model.expression import walk
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
+from fodyn.solvers.adaptive.integration import derived
+from fodyn.solvers.adaptive.kernel import Accuracy
 from fodyn.solvers.field import System
 from fodyn.solvers.grunwald import GRUNWALD
 from fodyn.solvers.heun import HEUN
@@ -29,15 +32,35 @@ METHODS: dict[str, Method] = {
     "trapezoid": TRAPEZOID,
     "homotopy": HOMOTOPY,
 }
+ADAPTIVE = "adaptive"
+DEFAULT_TOLERANCE = 1e-9
+_DEFAULT_ROWS = 10**6  # of adaptive's output, at most
+
+
+def read_method(name: str) -> str:
+    if name not in (*METHODS, ADAPTIVE):
+        raise InputError(unknown("method", str(name), [*METHODS, ADAPTIVE]))
+    return name
+
+
+def read_tolerance(value: object) -> float:
+    tolerance, (tightest, loosest) = read_positive(value), limits.TOLERANCES
+    if not tightest <= tolerance <= loosest:
+        raise InputError(f"expected {tightest:g} to {loosest:g}, but found {tolerance:g}")
+    return tolerance
 
 
 @dataclass(frozen=True)
 class Scheme:
+    """For `adaptive`, which alone has a tolerance, the step is the spacing of the output."""
+
     method: str
     step: float
     end: float
     terms: int = 2
     squared_gamma: bool = False
+    tolerance: float | None = None
+    times: tuple[float, ...] = ()  # of the output, in place of even ones
 
     @classmethod
     def of(
@@ -48,27 +71,45 @@ class Scheme:
         end: float | None = None,
         terms: int | None = None,
         squared_gamma: bool = False,
+        tolerance: float | None = None,
+        times: Sequence[float] = (),
     ) -> Self:
         """A scheme that can solve `model`. The step and end time default to the model's."""
-        if method not in METHODS:
-            raise InputError(unknown("method", str(method), METHODS), ("method",))
-        with within("step"):
-            step = model.step if step is None else read_positive(step)
+        with within("method"):
+            read_method(method)
+        own = {
+            "terms": terms,
+            "squared_gamma": squared_gamma,
+            "tolerance": tolerance,
+            "times": times,
+        }
+        for key, value in own.items():
+            owner = ADAPTIVE if key in ("tolerance", "times") else "homotopy"
+            if value and method != owner:
+                raise InputError(f"belongs to the method {owner}, not to {method}", (key,))
+        if times:
+            step, end = times[-1] / 1000, times[-1]
         with within("end"):
             end = model.end if end is None else read_positive(end)
+        with within("step"):
+            default = _default_spacing(model.step, end) if method == ADAPTIVE else model.step
+            step = default if step is None else read_positive(step)
         with within("terms"):
-            scheme = cls(
-                method, step, end, 2 if terms is None else read_count(terms), squared_gamma
-            )
-        if method != "homotopy" and (terms is not None or squared_gamma):
-            key = "squared_gamma" if squared_gamma else "terms"
-            raise InputError(f"belongs to the method homotopy, not to {method}", (key,))
+            terms = 2 if terms is None else read_count(terms)
+        if method == ADAPTIVE:
+            tolerance = tolerance or DEFAULT_TOLERANCE
+        scheme = cls(method, step, end, terms, squared_gamma, tolerance, tuple(times))
         scheme.check(model)
         return scheme
 
+    def __str__(self) -> str:
+        if self.tolerance:
+            return f"{self.method} with tolerance {self.tolerance:g}"
+        return f"{self.method} with step {self.step:g}"
+
     @property
     def steps(self) -> int:
-        """The run stops at the first step that reaches the end time."""
+        """A fixed step stops at the first that reaches the end time."""
         return self.steps_until(self.end)
 
     def steps_until(self, time: float) -> int:
@@ -76,18 +117,38 @@ class Scheme:
 
     @property
     def keeps_memory(self) -> bool:
-        return bool(METHODS[self.method].rules)
+        return self.method == ADAPTIVE or bool(METHODS[self.method].rules)
+
+    @property
+    def accuracy(self) -> Accuracy:
+        """What `adaptive` needs for this run."""
+        first = min(self.step, next(filter(None, self.times), self.step))
+        return Accuracy(self.tolerance or DEFAULT_TOLERANCE, first, self.end)
 
     def series(self, orders: Floats) -> Series:
         return Series() if self.keeps_memory else Series.of(self.terms, self.squared_gamma, orders)
 
     def expected_order(self, q: float) -> float:
+        """The power of the step in the error, or 0 if the step does not decide it."""
+        if self.method == ADAPTIVE:
+            return 0
         if self.keeps_memory or q < 1:
             return METHODS[self.method].convergence(q)
         return 1 if self.squared_gamma else self.terms
 
+    def seconds(self, model: Model) -> float:
+        """The rough cost of a run with a fixed step, from counts alone."""
+        size, operations = len(model.variables), len(walk(model.right_sides))
+        per_step = 8 * size + operations
+        if self.method in ("trapezoid", "homotopy"):
+            per_step = 4 * per_step + size**3
+        return 1e-9 * per_step * self.steps
+
     def refined(self, factor: int) -> Self:
-        """The same run at a fraction of the step."""
+        """The same run at a fraction of the step. Each halving is a tenth of the tolerance."""
+        if self.tolerance:
+            tolerance = self.tolerance / 10 ** math.log2(factor)
+            return replace(self, step=self.step / factor, tolerance=tolerance, times=())
         return replace(self, step=self.step / factor, end=self.steps * self.step)
 
     def check_along(self, model: Model, axes: Sequence[Axis]) -> None:
@@ -113,10 +174,10 @@ class Scheme:
         if model.initial is None:
             reason = f"a run needs the values of {', '.join(model.variables)} at t = 0"
             raise InputError(reason, ("initial",))
+        able = [*(name for name, method in METHODS.items() if method.above_order_one), ADAPTIVE]
         for name, q, rate in zip(model.variables, model.orders, model.initial_rate, strict=True):
-            if q > 1 and not METHODS[self.method].above_order_one:
-                able = " or ".join(n for n, m in METHODS.items() if m.above_order_one)
-                reason = f"{self.method} takes orders up to 1, not {q:g}. Use {able}"
+            if q > 1 and self.method not in able:
+                reason = f"{self.method} takes orders up to 1, not {q:g}. Use {' or '.join(able)}"
                 raise InputError(reason, ("method",))
             if q > 1 and rate is None:
                 raise InputError(
@@ -125,5 +186,15 @@ class Scheme:
                     ("order",),
                 )
         with within("method"):
-            series = self.series(np.array([model.orders]))
-            require_compilable(METHODS[self.method].derived(System.of(model), series))
+            system, series = System.of(model), self.series(np.array([model.orders]))
+            if self.method == ADAPTIVE:
+                require_compilable(derived(system))
+            else:
+                require_compilable(METHODS[self.method].derived(system, series))
+
+
+def _default_spacing(step: float, end: float) -> float:
+    """The model's step, changed by a power of ten if it gives too many rows, or none."""
+    if step > end:
+        return end / 100
+    return step * 10.0 ** max(0, math.ceil(math.log10(end / step / _DEFAULT_ROWS) - 1e-9))

@@ -10,21 +10,25 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
-from fodyn.solvers.observation import DIVERGENCE, Observation, ObservedRun, Progress, Watch
-from fodyn.solvers.observers import Recorder
+from fodyn.solvers.adaptive.watching import Sampler
+from fodyn.solvers.observation import Marks, Observation, ObservedRun, Progress, Watch
+from fodyn.solvers.observers import Probes, Recorder
+from fodyn.solvers.running import explained, observe_adaptively
 from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops import Cause, Problem
 
 RESTART_NOTICE = (
     "homotopy restarts its memory at each stage, so below order 1 it does not converge to "
     "the Caputo solution"
 )
+_NO_TIMES = np.empty(0)
 
 
 @dataclass(frozen=True)
 class Trajectory:
     """A solution. `trajectory["x"]` is one variable over time.
 
-    The last row is the last step, or for a run that diverged the last step within bounds.
+    The last row is at the end time, or for a run that stopped early at its last good step.
     """
 
     model: Model
@@ -32,6 +36,7 @@ class Trajectory:
     times: Floats = field(repr=False)  # (rows,)
     states: Floats = field(repr=False)  # (rows, variables)
     observation: Observation = field(repr=False)
+    probes: Marks = field(repr=False)  # states to compare with another run, whatever is kept
 
     def __getitem__(self, variable: str) -> Floats:
         if variable not in self.model.variables:
@@ -43,40 +48,35 @@ class Trajectory:
         return "ok" if self.observation.diverged_at is None else "diverged"
 
     @property
+    def cause(self) -> Cause | None:
+        """Why the run stopped early."""
+        return self.observation.stop.cause if self.observation.stop else None
+
+    @property
     def warnings(self) -> list[str]:
         """What a user should know before trusting the numbers."""
         seen, scheme, found = self.observation, self.scheme, []
-        if seen.diverged_at is not None:
-            found.append(divergence_advice(seen.diverged_at, seen.state, scheme))
+        if seen.stop:
+            found.append(seen.stop.warning(seen.time))
         elif seen.time > scheme.end * (1 + 1e-9):
             found.append(f"the step does not divide the end time, so the run ends at {seen.time:g}")
         if seen.rings:
             found.append(
                 "the run oscillates from step to step, which is numerical. Try a smaller step"
             )
-        if seen.negative:
+        if seen.negative and self.model.initial and self.cause != "step":
             variable, time = seen.negative
-            name, start = self.model.variables[variable], self.states[0, variable]
+            name, start = self.model.variables[variable], self.model.initial[variable]
             event = "starts negative" if start < 0 else f"goes negative at t = {time:g}"
-            advice = "" if start < 0 else ". Try a smaller step"
+            advice = "" if start < 0 or scheme.tolerance else ". Try a smaller step"
             found.append(f"{name} {event}, though the model is nonnegative{advice}")
         if not scheme.keeps_memory and min(self.model.orders) < 1:
             found.append(RESTART_NOTICE)
         return found
 
 
-def divergence_advice(time: float, last_state: Floats, scheme: Scheme) -> str:
-    remedy = "a smaller step"
-    if scheme.method != "trapezoid":
-        remedy += ", or the method trapezoid if the system is stiff"
-    cause = "the solution itself blows up"
-    if np.abs(last_state).max() < DIVERGENCE**0.25:
-        cause += ", or leaves the domain of a function such as log or sqrt"
-    return f"the run diverged at t = {time:g}. Try {remedy}. If the time stays the same, {cause}"
-
-
 def check_output_size(model: Model, scheme: Scheme, every: int) -> None:
-    values = scheme.steps // every * (len(model.variables) + 1)
+    values = (len(scheme.times) or scheme.steps) // every * (len(model.variables) + 1)
     if values > limits.KEPT_VALUES:
         raise InputError(
             f"the run would keep {values:,} numbers, more than the limit of "
@@ -91,26 +91,50 @@ def integrate(
     every: int = 1,
     watch: Watch | None = None,
     progress: Progress | None = None,
+    probes: Floats = _NO_TIMES,
 ) -> Trajectory:
-    """Keep steps 0, `every`, 2 * `every`, ... and the last."""
+    """Keep steps 0, `every`, 2 * `every`, ... and the last. `probes` are times on the grid."""
     check_output_size(model, scheme, every)
-    recorder, every = Recorder(), min(every, scheme.steps)
-    watch = watch or Watch(transient=scheme.end / 2)
-    run = ObservedRun(model, Points.of(model), scheme, watch, recorder)
+    solve = _adaptively if scheme.tolerance else _in_fixed_steps
+    problem, watch = Problem(model, Points.of(model)), watch or Watch(transient=scheme.end / 2)
+    return solve(problem, scheme, every, watch, progress or (lambda steps: None), probes)
+
+
+def _in_fixed_steps(
+    problem: Problem, scheme: Scheme, every: int, watch: Watch, progress: Progress, probes: Floats
+) -> Trajectory:
+    model, recorder, prober, every = problem.model, Recorder(), Probes(), min(every, scheme.steps)
+    run = ObservedRun(model, problem.point, scheme, watch, recorder, prober)
     recorder.prepare(run.batch, every)
+    prober.prepare(run.batch, np.round(probes / scheme.step))
     states = np.empty((scheme.steps // every + 2, len(model.variables)))
     states[0], filled = model.initial, 1
     while not run.finished:
-        steps = run.advance()
+        progress(run.advance())
         rows = recorder.take(run.batch)
         states[filled : filled + len(rows)] = rows
         filled += len(rows)
-        if progress:
-            progress(steps)
 
-    [seen] = run.observations()
+    seen = explained(problem, scheme, run.observations()[0], progress)
     last_step = round(seen.time / scheme.step)
     times = np.arange(0.0, last_step + every, every)
     times[-1], states[len(times) - 1] = last_step, seen.state
     times *= scheme.step
-    return Trajectory(model, scheme, times, states[: len(times)], seen)
+    probes = probes[probes < seen.time + scheme.step / 2]
+    probed = Marks(probes, prober.take(run.batch)[: len(probes)])
+    return Trajectory(model, scheme, times, states[: len(times)], seen, probed)
+
+
+def _adaptively(
+    problem: Problem, scheme: Scheme, every: int, watch: Watch, progress: Progress, probes: Floats
+) -> Trajectory:
+    earlier = (
+        scheme.times[:-1:every] if scheme.times else np.arange(0, scheme.steps, every) * scheme.step
+    )
+    samplers = [Sampler(t, problem.model.initial) for t in (np.append(earlier, scheme.end), probes)]
+    seen = observe_adaptively(problem, scheme, watch, progress, samplers)
+    kept, probed = (sampler.marks for sampler in samplers)
+    times, states = kept.times, kept.values
+    if not len(times) or times[-1] < seen.time:
+        times, states = np.append(times, seen.time), np.vstack([states, seen.state])
+    return Trajectory(problem.model, scheme, times, states, seen, probed)

@@ -5,15 +5,13 @@ that does not converge gives NaN, which ends the run.
 """
 
 import math
-from functools import lru_cache, reduce
+from functools import reduce
 from operator import and_
 
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Array, Value, fma
-from fodyn.model.calculus import jacobian
-from fodyn.model.expression import ZERO, Expr
 from fodyn.solvers import rules
-from fodyn.solvers.field import State, System
+from fodyn.solvers.field import State, slopes_of
 from fodyn.solvers.method import Context, Method
 
 _MOST_ITERATIONS = 50
@@ -45,17 +43,10 @@ def _advance(context: Context, n: Value, state: State) -> State:
     return [(pending[()] > 0).choose(math.nan, guess[i]) for i in range(size)]
 
 
-@lru_cache(maxsize=8)
-def _slopes(system: System) -> dict[tuple[int, int], Expr]:
-    """The Jacobian's entries that are not zero."""
-    rows = jacobian(system.right_sides, system.variables)
-    return {(i, j): e for i, row in enumerate(rows) for j, e in enumerate(row) if e is not ZERO}
-
-
 def _linearise(context: Context, n: Value, state: State, known: State, equations: Array) -> None:
     """Write [I - w J | x - known - w f]."""
     field, weights = context.field, context.memory.newest_weight
-    slopes = _slopes(field.system)
+    slopes = slopes_of(field.system)
     with field.trace.loop(0, field.size) as row, field.trace.loop(0, field.size) as column:
         equations[row, column] = row.equals(column).choose(1, 0)
     for (i, j), slope in zip(slopes, field.evaluate([*slopes.values()], n, state), strict=True):
@@ -91,5 +82,5 @@ TRAPEZOID = Method(
     (rules.TRAPEZOID,),
     above_order_one=True,
     convergence=lambda q: 2,
-    derived=lambda system, series: list(_slopes(system).values()),
+    derived=lambda system, series: list(slopes_of(system).values()),
 )

@@ -77,7 +77,7 @@ def test_the_step_check_catches_a_false_oscillation():
         "equilibrium",
         "equilibrium",
     ]
-    assert "do not trust" in run.warnings[-1]
+    assert any("do not trust" in warning for warning in run.warnings)
 
 
 @pytest.mark.parametrize(("method", "order"), [("pece", 2), ("grunwald", 1), ("trapezoid", 2)])

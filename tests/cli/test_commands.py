@@ -95,7 +95,7 @@ def test_a_diverged_run_exits_1_and_says_when(cli, write, command):
     write("m.yaml", BLOW_UP)
     ran = cli(f"{command} --model m.yaml --json --plot p.png --csv d.csv")
     assert (ran.status, ran.json["status"]) == (1, "diverged")
-    assert re.search(r"diverged.* t = 1\.\d+\. Try a smaller step", ran.err)
+    assert re.search(r"diverged.* t = 1\.\d+: x blows up at t = 1\.3688", ran.err)
     assert "nan" not in Path("d.csv").read_text()
 
 

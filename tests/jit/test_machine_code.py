@@ -51,8 +51,10 @@ def test_a_cache_that_cannot_be_written_is_done_without(compilations, tmp_path):
 def test_new_values_compile_nothing(compilations):
     model = system(u="-k*u + 0.123", parameters={"k": 1})
     fodyn.solve(model)
-    fodyn.solve(model.replace(parameters={"k": 2}, order=0.4, initial=3), step=0.02, end=5, every=3)
-    assert len(compilations) == 1
+    changed = model.replace(parameters={"k": 2}, order=0.4, initial=3)
+    fodyn.solve(changed, step=0.02, end=5, every=3)
+    fodyn.solve(changed, tolerance=1e-6, end=7)
+    assert len(compilations) == 2  # pece, and adaptive, which also estimates the error
 
 
 def test_the_quick_compilation_of_large_kernels_rounds_the_same(

@@ -62,7 +62,7 @@ def test_refusals(write, text, message):
 @pytest.mark.parametrize("name", CATALOGUE.names())
 def test_each_built_in_model_runs_and_has_an_exact_jacobian(name):
     model = fodyn.load_model(name)
-    run = fodyn.solve(model)
+    run = fodyn.solve(model, error_estimate=False)
     assert (run.status, run.warnings) == ("ok", [])
     state, nudges = np.array(model.initial), 1e-6 * np.eye(len(model.variables))
     differences = (model.rhs(state + nudges) - model.rhs(state - nudges)).T / 2e-6

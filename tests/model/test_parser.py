@@ -124,7 +124,7 @@ POINT = {"x": 0.83, "y": 1.37}
 @given(SMOOTH)
 def test_values_and_derivatives_agree_with_sympy(text):
     real = {name: sympy.Symbol(name, positive=True) for name in POINT}
-    theirs = sympy.sympify(text, real)
+    theirs = sympy.sympify(text, {**real, "exprel": lambda u: (sympy.exp(u) - 1) / u})
     if theirs.has(sympy.zoo, sympy.nan) or not np.isfinite(_value_or_nan(text)):
         return
     ours, at = parse(text, POINT), {real[name]: value for name, value in POINT.items()}

@@ -84,9 +84,10 @@ def commands():
                 yield f"{name} has an argument {position + 1}"
                 continue
             kind = "a switch" if option.is_flag else "repeatable" if option.multiple else "a value"
-            yield from (f"{name} {flag} is {kind}" for flag in option.opts)
+            flags = [*option.opts, *option.secondary_opts]
+            yield from (f"{name} {flag} is {kind}" for flag in flags)
             if not option.required:
-                yield f"{name} {option.opts[0]} may be left out"
+                yield f"{name} {flags[0]} may be left out"
 
 
 def _fields(value, path):

@@ -110,8 +110,7 @@ def test_an_order_above_one_needs_its_rate():
 def test_trapezoid_solves_what_is_too_stiff_for_pece():
     stiff = system(0.3, y="-10*y")
     failed = fodyn.solve(stiff, step=0.01, end=1)
-    assert failed.status == "diverged"
-    assert "smaller step, or the method trapezoid" in failed.warnings[0]
+    assert (failed.status, failed.cause) == ("diverged", "step")
     exact = mittag_leffler(-10 * 10**0.3, 0.3, 1.0).real
     assert fodyn.solve(stiff, method="trapezoid", step=0.01, end=10)["y"][-1] == pytest.approx(
         exact, rel=1e-3
@@ -154,7 +153,7 @@ def test_every_keeps_the_same_numbers_and_the_last_step():
 def test_memory_follows_the_output_kept():
     def peak(end, every):
         tracemalloc.start()
-        fodyn.solve(food_chain(0.85), end=end, every=every)
+        fodyn.solve(food_chain(0.85), end=end, every=every, error_estimate=False)
         try:
             return tracemalloc.get_traced_memory()[1]
         finally:

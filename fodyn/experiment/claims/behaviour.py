@@ -39,10 +39,12 @@ def check_behaviour(word: str) -> None:
 
 
 def _is(word: str, regime: Regime) -> bool | None:
-    if regime.kind == "not settled" or (word == "chaotic" and regime.kind == "irregular"):
+    if regime.kind in ("not settled", "stopped") or (
+        word == "chaotic" and regime.kind == "irregular"
+    ):
         return None
     if regime.kind == "diverged" and word not in ("bounded", "unbounded"):
-        return None  # which may be the step's fault
+        return None  # it may have done that before
     return regime.kind in _MEANINGS[word] if word in _MEANINGS else regime.label == word
 
 
@@ -100,7 +102,7 @@ def _sweep_regimes(evidence: Evidence, words: Sequence[str]) -> tuple[Diagram, l
 
 
 def _mostly_settled(regimes: Sequence[Regime]) -> bool:
-    unknowns = sum(regime.kind in ("not settled", "diverged") for regime in regimes)
+    unknowns = sum(regime.kind in ("not settled", "diverged", "stopped") for regime in regimes)
     return unknowns <= (1 - _SETTLED_SHARE) * len(regimes)
 
 

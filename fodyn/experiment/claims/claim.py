@@ -15,6 +15,7 @@ from fodyn.experiment.rests import check_name
 from fodyn.experiment.task import Task, written
 from fodyn.output.report import ClaimVerdict, Finding
 from fodyn.output.results import Result
+from fodyn.solvers.scheme import ADAPTIVE
 
 _VERDICTS: dict[bool | None, ClaimVerdict] = {
     True: "reproduced",
@@ -156,7 +157,10 @@ class Judge:
         for phrase in _VARIATIONS if claim.qualitative and holds is not None else ():
             other = claim.test(self._varied(claim.task, phrase))
             if other.holds != holds:
-                holds, computed = None, f"{computed}; but {phrase}, {other.computed}"
+                how = phrase
+                if claim.task.runs[0].options.method == ADAPTIVE:
+                    how = phrase.replace("half the step", "a tenth of the tolerance")
+                holds, computed = None, f"{computed}; but {how}, {other.computed}"
                 break
         entry, printed = claim.entry, written(claim.entry.printed)
         return Finding(

@@ -11,8 +11,6 @@ from fodyn.model.theory import Formula
 from fodyn.output.numbers import real
 from fodyn.output.results import Result
 
-_DIVERGED = Outcome(None, "the run diverged")
-
 
 def _samples(result: Result, formula: Formula, at: str | None) -> tuple[str, Floats, Floats]:
     if isinstance(result, Tabulation):
@@ -26,7 +24,7 @@ def throughout(formula: Formula, at: str | None, *, after_transient: bool) -> Te
         name, places, truths = _samples(result, formula, at)
         if isinstance(result, Simulation):
             if result.status == "diverged":
-                return _DIVERGED
+                return Outcome(None, f"the run {result.regime.label}")
             kept = places >= after_transient * result.observation.snapshots.times[0]
             places, truths = places[kept], truths[kept]
         if (truths == 0).any():
@@ -43,7 +41,9 @@ def below_start(formula: Formula, at: str | None) -> Test:
     def on_run(result: Result) -> Outcome:
         name, places, values = _samples(result, formula, at)
         if isinstance(result, Simulation) and result.status == "diverged":
-            return _DIVERGED
+            return Outcome(None, f"the run {result.regime.label}")
+        if places[0]:
+            return Outcome(None, "the times of the run do not start at 0")
         if np.isnan(values).any():
             return Outcome(None, f"{formula.text} is undefined along the run")
         if values.max() <= values[0]:

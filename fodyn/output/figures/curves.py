@@ -14,13 +14,16 @@ from fodyn.output.figures.labels import typeset
 
 _MOST_POINTS = 400_000  # of one curve; more cannot be seen
 
+Failure = tuple[float, str]
+"""When a run ended early, and how."""
+
 
 @dataclass(frozen=True)
 class Curve:
     points: Floats  # (rows, dimensions)
     colour_label: str = ""
     dash_label: str = ""
-    diverged_at: float | None = None
+    failure: Failure | None = None
 
 
 def draw_series(
@@ -66,5 +69,6 @@ def _draw_curves(curves: Sequence[Curve], axes: Axes, legend: Legend, width: flo
         points = curve.points[:: 1 + len(curve.points) // _MOST_POINTS]
         finite = np.where(np.abs(points) < 1e300, points, np.nan)
         axes.plot(*finite.T, color=colour, linestyle=dash, linewidth=width)
-    if failures := [curve.diverged_at for curve in curves if curve.diverged_at is not None]:
-        axes.set_title(f"diverged at $t$ = {min(failures):g}", loc="right", color=RED)
+    if failures := [curve.failure for curve in curves if curve.failure]:
+        time, outcome = min(failures)
+        axes.set_title(f"{outcome} at $t$ = {time:g}", loc="right", color=RED)

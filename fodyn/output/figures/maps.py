@@ -31,6 +31,7 @@ _REGIMES = {
     "chaos": "#3B1F4F",
     "not settled": _PALE,
     "diverged": "#777777",
+    "stopped": "#FFFFFF",
 }
 
 

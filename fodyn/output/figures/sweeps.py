@@ -23,6 +23,7 @@ _EVENT_MARKERS = {
     "fold": ("fold", "s"),
     "transcritical": ("transcritical", "^"),
 }
+_FAILURE_MARKERS = {"diverged": "x", "stopped": "|"}
 
 
 def draw_diagram(diagram: Diagram, name: str, axes: Axes, legend: Legend) -> None:
@@ -31,7 +32,7 @@ def draw_diagram(diagram: Diagram, name: str, axes: Axes, legend: Legend) -> Non
     size = float(np.clip(500 / diagram.axis.count, 1.2, 5))
     dots = np.concatenate(diagram.marks)
     axes.plot(values, dots, ".", color=BLUE, markersize=size, markeredgewidth=0.3, rasterized=True)
-    _mark_diverged(diagram.axis, [point.status for point in diagram.points], axes, legend)
+    _mark_failures(diagram.axis, [point.regime.kind for point in diagram.points], axes, legend)
     shown = "on the section" if diagram.collect == "crossings" else diagram.collect
     _label(diagram.axis, name, f"{typeset(diagram.variable)} {shown}", axes)
 
@@ -70,7 +71,7 @@ def draw_exponents(result: Exponents, name: str, axes: Axes, legend: Legend) -> 
     if result.axis:
         across, estimates = result.axis.values, result.exponents
         doubts = np.array([s.uncertainties or [np.nan] * count for s in result.spectra])
-        _mark_diverged(result.axis, [s.status for s in result.spectra], axes, legend)
+        _mark_failures(result.axis, [s.failure for s in result.spectra], axes, legend)
         _label(result.axis, name, "Lyapunov exponent", axes)
     else:
         history = np.reshape(result.spectra[0].history, (-1, count + 1))
@@ -79,8 +80,8 @@ def draw_exponents(result: Exponents, name: str, axes: Axes, legend: Legend) -> 
         doubts = np.broadcast_to(result.spectra[0].uncertainties, estimates.shape)
         axes.set(xlabel="$t$", ylabel="Lyapunov exponent, so far")
         axes.margins(x=0)
-        if result.spectra[0].status == "diverged":
-            axes.set_title("diverged", loc="right", color=RED)
+        if failure := result.spectra[0].failure:
+            axes.set_title(failure, loc="right", color=RED)
     for k in range(count):
         colour = legend.colour(f"lambda{k + 1}" if count > 1 else "")
         centre = estimates[:, k] if result.axis else result.exponents[k]
@@ -105,8 +106,9 @@ def _label(axis: Axis, name: str, vertical: str, axes: Axes) -> None:
         axes.set_xlim(min(axis.first, axis.last) - margin, max(axis.first, axis.last) + margin)
 
 
-def _mark_diverged(axis: Axis, statuses: list[str], axes: Axes, legend: Legend) -> None:
-    failed = axis.values[np.array(statuses) == "diverged"]
-    if len(failed):
-        look = legend.add("diverged", marker="x", markersize=4, color=RED, linestyle="")
-        axes.plot(failed, np.full(len(failed), 0.97), **look, transform=axes.get_xaxis_transform())
+def _mark_failures(axis: Axis, outcomes: list[str | None], axes: Axes, legend: Legend) -> None:
+    for outcome, marker in _FAILURE_MARKERS.items():
+        if len(failed := axis.values[np.array(outcomes) == outcome]):
+            look = legend.add(outcome, marker=marker, markersize=4, color=RED, linestyle="")
+            top = np.full(len(failed), 0.97)
+            axes.plot(failed, top, **look, transform=axes.get_xaxis_transform())

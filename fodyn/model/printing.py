@@ -1,0 +1,35 @@
+"""An expression as text, to point at one term of an equation."""
+
+from fodyn.model.expression import COMPARISONS, TIME, Expr, fold
+
+_BINDING = {**dict.fromkeys(COMPARISONS, 0), "+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
+_ATOM = 5
+_LONGEST = 120  # characters; shared terms could otherwise grow exponentially
+
+
+def as_text(expression: Expr) -> str:
+    [(text, _)] = fold([expression], _visit)
+    return text
+
+
+def _visit(node: Expr, args: list[tuple[str, int]]) -> tuple[str, int]:
+    """The node's text, and how tightly it binds."""
+    if node.op == "symbol":
+        return "t" if node is TIME else node.name, _ATOM
+    if node.op == "number":
+        return f"{node.value:.12g}", _ATOM if node.value >= 0 else _BINDING["neg"]
+    binding = _BINDING.get(node.op, _ATOM)
+
+    def operand(position: int, least: int) -> str:
+        text, own = args[position]
+        return text if own >= least else f"({text})"
+
+    if binding == _ATOM:
+        text = f"{node.op}({', '.join(text for text, _ in args)})"
+    elif node.op == "neg":
+        text = f"-{operand(0, binding)}"
+    else:
+        sign = f" {node.op} " if binding < _BINDING["*"] else node.op
+        chains = node.op not in ("^", *COMPARISONS)
+        text = f"{operand(0, binding + (not chains))}{sign}{operand(1, binding + 1)}"
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 3]}...", binding

@@ -1,0 +1,1 @@
+"""The method `adaptive`: error-controlled collocation on an exponential memory."""

@@ -1,0 +1,229 @@
+"""One adaptive run, as stretches of polynomials, up to its end or to whatever stops it."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import islice
+from operator import sub
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.jit.program import Workspace
+from fodyn.model.calculus import rounding_scale
+from fodyn.model.domain import extended, roots_in
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import Expr, symbol, symbols, walk
+from fodyn.model.printing import as_text
+from fodyn.solvers.adaptive import kernel
+from fodyn.solvers.adaptive.blocks import block_products
+from fodyn.solvers.adaptive.collocation import Collocation, coupling
+from fodyn.solvers.adaptive.history import History
+from fodyn.solvers.adaptive.kernel import ENDED, HUGE, RUNNING, Accuracy
+from fodyn.solvers.adaptive.pieces import Pieces, roots_between
+from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose
+from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
+from fodyn.solvers.field import System, slopes_of
+from fodyn.solvers.stops import Problem, Stop, leaves_domain
+from fodyn.solvers.underflow import drop_underflown
+
+_WINDOW = 4096  # attempts
+_CRAWL = 1e-7  # a run has stalled if a window adds less than this share to its time
+_CHATTER = 20  # flips of one switch within a stalled window
+_NARROWEST_RAMP = 1e-11
+_SECONDS_TO_COMPILE = 1e-3  # for each operation of f
+_FEWEST_ATTEMPTS = 50
+_CARRIED = ("state", "peaks", "modes", "mode_groups", "time", "shortest_level", "attempts")
+
+
+@dataclass(frozen=True)
+class Landing:
+    """A solution has reached the edge of a root's domain without leaving it."""
+
+    what: str  # the root, and the variable that is 0 there if there is one
+    time: float
+    stays: bool = True
+
+    def __str__(self) -> str:
+        then = "stays there" if self.stays else "later leaves it again"
+        return f"{self.what} at t = {self.time:g}, and {then}"
+
+
+def derived(system: System) -> list[Expr]:
+    """What the kernel evaluates, so that its size can be checked before a run."""
+    smooth, _ = freeze(system)
+    return [*slopes_of(smooth).values(), *rounding_scale(smooth.extended)]
+
+
+def seconds_per_attempt(system: System) -> float:
+    """A rough cost, from counts alone, so that a budget is the same on every machine."""
+    smooth, switches = freeze(system)
+    products, operations = block_products(coupling(smooth)), len(walk(smooth.extended))
+    return 1e-6 * (1.5 * len(system.variables) + 0.4 * products + 0.06 * operations + len(switches))
+
+
+def is_affordable(system: System, seconds: float) -> bool:
+    """Whether compiling the kernel, and a short run of it, fit into this time."""
+    compiling = _SECONDS_TO_COMPILE * len(walk(system.right_sides))
+    return compiling < seconds and _FEWEST_ATTEMPTS * seconds_per_attempt(system) < seconds
+
+
+class Integration:
+    """Iterate to get the stretches in order. Afterwards, `stop` says why they ended early."""
+
+    def __init__(self, problem: Problem, accuracy: Accuracy) -> None:
+        self.problem, self.accuracy = problem, accuracy
+        self.stop: Stop | None = None
+        self.stopped_at = math.inf
+        self.doubt = accuracy.tolerance / 10  # the relative error that the run may have
+        self.landings: dict[Expr, Landing] = {}
+        self._system = System.of(problem.model)
+        self._parameters = list(problem.point.parameters[0])
+        self._roots = roots_in(self._system.right_sides, self._system.variables)
+        self._edge_sizes = np.zeros(len(self._roots))
+        self._buffers = self._prepared()
+        self._cost = seconds_per_attempt(self._system)
+        self._attempts_per_call = int(np.clip(0.05 / self._cost, 1, kernel.ATTEMPTS_PER_CALL))
+        self._recent: deque[Pieces] = deque(maxlen=_WINDOW // self._attempts_per_call)
+
+    @property
+    def seconds(self) -> float:
+        """The work so far. See `seconds_per_attempt`."""
+        return float(self._buffers["attempts"][0] * self._cost)
+
+    def __iter__(self) -> Iterator[Pieces]:
+        stretches = self._stretches()
+        for pieces in stretches:
+            if (until := self._first_escape(pieces, stretches)) is not None:
+                yield replace(pieces, until=until)
+                return
+            yield pieces
+
+    def _prepared(self) -> Workspace:
+        model, orders = self.problem.model, self.problem.orders
+        buffers = Workspace(kernel.compile_kernel(self._system))
+        buffers["state"][:, 0] = model.initial
+        buffers["parameters"][:, 0], buffers["orders"][:, 0] = self._parameters, orders
+        History.fill(buffers, orders, model.initial_rate, self.accuracy.end)
+        Collocation.fill(buffers, freeze(self._system)[0], orders)
+        Switches.fill(buffers)
+        kernel.prepare(buffers, self.accuracy)
+        return buffers
+
+    def _stretches(self) -> Iterator[Pieces]:
+        checked_attempts = checked_time = 0.0
+        while True:
+            if pieces := self._advance():
+                self._recent.append(pieces)
+                yield pieces
+            time, outcome, attempts = (self._buffers[n][0] for n in ("time", "outcome", "attempts"))
+            if outcome == ENDED or time >= self.accuracy.end * (1 - 1e-13):
+                return
+            if outcome == RUNNING:
+                drop_underflown(self.problem, time, self._buffers["state"][:, 0])
+            if outcome == RUNNING and attempts < checked_attempts + _WINDOW:
+                continue
+            stalled = time - checked_time <= _CRAWL * time
+            if outcome != RUNNING or (stalled and not self._let_slide()):
+                self._stop_at(time, self._diagnosis(time, outcome))
+                return
+            checked_attempts, checked_time = attempts, time
+            self._buffers["flips"][...] = 0
+
+    def _advance(self) -> Pieces | None:
+        buffers = self._buffers
+        buffers["piece_count"][...] = 0
+        buffers.run(0, self._attempts_per_call)
+        count, time, end = int(buffers["piece_count"][0]), buffers["time"][0], self.accuracy.end
+        if not count:
+            return None
+        times, steps = buffers["piece_spans"][:count, :, 0].T.copy()
+        starts, stages = buffers["piece_starts"][:count, :, 0], buffers["piece_stages"][:count]
+        until = end if time >= end * (1 - 1e-13) else float(time)
+        return Pieces(times, steps, starts.copy(), stages.copy(), until)
+
+    def _stop_at(self, time: float, stop: Stop | None) -> None:
+        self.stop, self.stopped_at = stop, float(time)
+
+    def _diagnosis(self, time: float, outcome: float) -> Stop | None:
+        state = self._buffers["state"][:, 0]
+        if outcome == HUGE:  # with steps that are not collapsing, this is only fast growth
+            collapsing = self._recent[-1].steps[-1] < 1e-6 * time
+            return blow_up(self.problem, time, state) if collapsing else None
+        states = np.tile(state, (len(APPROACH), 1))
+        for pieces in reversed(self._recent):
+            earlier = APPROACH * time <= pieces.until
+            states[earlier] = pieces.at(APPROACH[earlier] * time)
+        return diagnose(self.problem, time, states)
+
+    def _let_slide(self) -> bool:
+        """Go on with a ramp in place of each jump that chatters, if there is one."""
+        old, (_, switches) = self._buffers, freeze(self._system)
+        flips = zip(switches, old["flips"][:, 0], strict=True)
+        terms = [switch.term for switch, count in flips if switch.jumps and count > _CHATTER]
+        if not terms:
+            return False
+        names = dict(zip(self._system.parameters, self._parameters, strict=True))
+        scope = self.problem.model.scope(old["peaks"][:, 0], old["time"][0]) | names
+        sizes = Evaluator(rounding_scale([reduce(sub, term.args) for term in terms]))(scope)
+        widths = {term: symbol(f"(ramp {len(names) + k})") for k, term in enumerate(terms)}
+        self._system = with_ramps(self._system, widths)
+        share = max(self.accuracy.tolerance / 100, _NARROWEST_RAMP)
+        self._parameters += list(sizes * share)
+        self.doubt = max(self.doubt, 10 * share)
+        self._buffers = self._prepared()
+        for name in _CARRIED:
+            self._buffers[name][...] = old[name]
+        self._buffers["level"][...] = old["shortest_level"]
+        return True
+
+    def _first_escape(self, pieces: Pieces, later: Iterator[Pieces]) -> float | None:
+        """When the solution leaves its domain or its bounds within this stretch, if it does."""
+        times = np.append(pieces.times, pieces.until)
+        states = np.vstack([pieces.starts, pieces.at(times[-1:])])
+        if self._roots and (left := self._follow_edges(times, states)) is not None:
+            return left
+        bound = self.problem.bound
+        if not (outside := np.abs(states).sum(axis=1) >= bound).any():
+            return None
+
+        def excess(times: Floats) -> Floats:
+            return np.asarray(np.log(np.abs(pieces.at(times)).sum(axis=1) / bound))
+
+        row = int(outside.argmax())
+        [time] = roots_between(excess, times[row - 1 : row], times[row : row + 1])
+        deque(islice(later, self._recent.maxlen), maxlen=0)  # a blow-up shows a little later
+        if not self.stop or self.stop.cause != "blow-up":
+            name = self.problem.model.variables[np.abs(states[row]).argmax()]
+            self._stop_at(time, Stop("growth", f"{name} grows past {bound:.0e} at t = {time:g}"))
+        return float(time)
+
+    def _follow_edges(self, times: Floats, states: Floats) -> float | None:
+        edges = extended([*self._roots.values()], self._system.variables)
+        values = self.problem.evaluate(edges, times, states)
+        sizes = np.fmax(np.fmax.accumulate(np.abs(values)), self._edge_sizes)
+        self._edge_sizes, margins = sizes[-1], sizes * max(self.accuracy.tolerance, 1e-10)
+        outside = values < -margins
+        if outside.any():
+            row, column = np.argwhere(outside)[0]
+            time = float(times[max(np.flatnonzero(values[:row, column] >= 0), default=0)])
+            self._stop_at(time, leaves_domain(self.problem, [*self._roots][column], time))
+            return time
+        for root, own, margin in zip(self._roots, values.T, margins.T, strict=True):
+            # Landing takes short steps; a decay that ends in underflow does not.
+            arrivals = (own[:-1] > 0) & (own[1:] <= 0) & (np.diff(times) < 1e-4 * times[1:])
+            if arrivals.any() and root not in self.landings:
+                row = int(arrivals.argmax()) + 1
+                self.landings[root] = Landing(self._landed(root, states[row]), float(times[row]))
+            if (landing := self.landings.get(root)) and (own > margin)[times > landing.time].any():
+                self.landings[root] = replace(landing, stays=False)
+        return None
+
+    def _landed(self, root: Expr, state: Floats) -> str:
+        pairs = zip(self._system.variables, state, strict=True)
+        zeros = [name for name, x in pairs if x == 0 and name in symbols([root])]
+        if zeros:
+            return f"{zeros[0]} reaches 0, the edge of the domain of {as_text(root)},"
+        return f"{as_text(root)} reaches the edge of its domain"

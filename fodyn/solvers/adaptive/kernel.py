@@ -1,0 +1,173 @@
+"""The compiled loop of `adaptive`: try a step, judge its error, and choose the next."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from fodyn.jit.program import Program, Workspace
+from fodyn.jit.trace import Trace
+from fodyn.jit.values import Value, fma
+from fodyn.solvers.adaptive.collocation import Collocation
+from fodyn.solvers.adaptive.history import History
+from fodyn.solvers.adaptive.switches import Switches, freeze
+from fodyn.solvers.adaptive.tables import DEEPEST, FLOOR, LEVELS, NODES, TO_CHEBYSHEV, level_of
+from fodyn.solvers.edges import hold_at_zero
+from fodyn.solvers.field import Field, System
+
+ATTEMPTS_PER_CALL = 512
+RUNNING, ENDED, STUCK, HUGE = range(4)
+
+_LOOSEST = 1e-4  # a looser tolerance saves no time, and lets a trough go negative
+_AIM = 0.2  # of the allowed error
+_MOST_GROWTH, _MOST_SHRINKAGE = 2 * LEVELS, 5 * LEVELS
+_FIRST_STEP, _ROUGH_START = -20 * LEVELS, -60 * LEVELS  # relative to the first output time
+_FEWEST_STEPS = 16
+_AT_THE_FLOOR = 0.1  # the error allowed to a step that cannot be shorter, relative to the peak
+_NEGLIGIBLE = 1e-290
+_HUGE = 1e100
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    tolerance: float
+    first_output: float
+    end: float
+
+
+def prepare(buffers: Workspace, accuracy: Accuracy) -> None:
+    first, last = level_of(accuracy.first_output), level_of(accuracy.end)
+    first = max(first, last + DEEPEST - _ROUGH_START)
+    settings = {
+        "tolerance": min(accuracy.tolerance, _LOOSEST),
+        "end": accuracy.end,
+        "level": first + _FIRST_STEP,
+        "forgotten_before": 2 ** ((first + _FIRST_STEP) / LEVELS),
+        "rough_level": first + _ROUGH_START,
+        "shortest_level": last + DEEPEST,
+        "longest_level": level_of(accuracy.end / _FEWEST_STEPS),
+        "bound": _HUGE * max(1, abs(buffers["state"]).max()),
+    }
+    for name, value in settings.items():
+        buffers[name][...] = value
+
+
+@lru_cache(maxsize=32)
+def compile_kernel(system: System) -> Program:
+    kernel = _Kernel(system)
+    with kernel.trace.loop(kernel.trace.first, kernel.trace.last):
+        kernel.attempt()
+        kernel.trace.leave_loop_if(kernel.outcome[()] > RUNNING)
+    return kernel.trace.compile()
+
+
+class _Kernel:
+    def __init__(self, system: System) -> None:
+        smooth, switches = freeze(system)
+        self.system, self.trace = system, Trace()
+        self.field = Field(self.trace, smooth, lanes=1)
+        self.history = History(self.field)
+        self.solved = Collocation(self.field, self.history.past)
+        self.switches = Switches(self.solved, switches)
+        buffer = self.trace.buffer
+        self.tolerance, self.end, self.bound = buffer("tolerance"), buffer("end"), buffer("bound")
+        self.forgotten_before = buffer("forgotten_before")
+        self.level, self.rough_level = buffer("level"), buffer("rough_level")
+        self.shortest, self.longest = buffer("shortest_level"), buffer("longest_level")
+        self.time, self.lost_time = buffer("time"), buffer("lost_time")
+        self.outcome, self.attempts = buffer("outcome"), buffer("attempts")
+        self.cautious = buffer("cautious")  # whether the last attempt failed
+        self.count = buffer("piece_count")
+        self.spans = buffer("piece_spans", ATTEMPTS_PER_CALL, 2)
+        self.starts = buffer("piece_starts", ATTEMPTS_PER_CALL, self.field.size)
+        self.stages = buffer("piece_stages", ATTEMPTS_PER_CALL, self.field.size, width=NODES)
+
+    def attempt(self) -> None:
+        trace, time, level = self.trace, self.time[()], self.level[()]
+        step = level.like(2).library("pow", level / LEVELS)
+        floor = self.shortest[()].at_least(self.rough_level[()])
+        at_floor = level <= floor
+
+        def allowed(i: Value) -> Value:
+            return self._allowed(i, time + step, at_floor.choose(_AT_THE_FLOOR, 0))
+
+        self.attempts[()] += 1
+        self.switches.take_sides(time)
+        self.history.recall(level, step)
+        solved = self.solved.solve(time, step, allowed)
+        error = self._error(lambda i: self._allowed(i, time + step, time.like(0)), "error")
+        tolerable = solved & (self._error(allowed, "excess") <= 1)
+        share = self.switches.smooth_share(time, step)
+        accepted = tolerable & (at_floor | (share >= 1))
+
+        # The error goes like the step to the power NODES.
+        change = -_levels(error / _AIM + 1e-300) / NODES
+        change = change.at_most((self.cautious[()] > 0).choose(0, _MOST_GROWTH))
+        change = (error > 100).choose(change * 2, change).at_least(-_MOST_SHRINKAGE)
+        change = (share < 1).choose(change.at_most(_levels(share).at_least(FLOOR)), change)
+        wanted = (level + solved.choose(change, -LEVELS)).intrinsic("floor")
+        below_floor = accepted.choose(level + LEVELS, level - LEVELS).at_most(floor)
+        self.level[()] = at_floor.choose(
+            accepted.choose(wanted.at_least(below_floor), below_floor), wanted.at_least(floor)
+        ).at_most(self.longest[()])
+        self.cautious[()] = accepted.choose(0, 1)
+        with trace.when(~accepted & (level <= self.shortest[()])):
+            self.outcome[()] = STUCK
+        with trace.when(accepted):
+            self._accept(level, step)
+        self.level[()] = self.level[()].at_least(self.shortest[()])
+
+    def _allowed(self, i: Value, until: Value, share_of_peak: Value) -> Value:
+        """The error that variable i may have in this step, rounding aside."""
+        start, stages = self.field.state[i], self.solved.stages[i]
+        tolerance, end = self.tolerance[()], stages.pick([NODES - 1])
+        # Relative to the smaller end of the step, which keeps a trough's digits.
+        largest = abs(stages).largest().at_least(abs(start))
+        size = abs(start).at_most(abs(end)).at_least(largest / 30)
+        # A small swing is resolved too, since it may grow. Its error at the step's end is
+        # about the square of that within the step.
+        swing = abs(stages - start).largest() * tolerance.intrinsic("sqrt") / 10
+        allowed = swing.at_least(size * tolerance / 1e4).at_most(size * tolerance)
+        # Below order 1, an error in the first instants has faded by the first output.
+        fading = (self.field.orders[i] < 1).choose(self.forgotten_before[()] / until, 1)
+        allowed = (allowed * fading).at_most(largest * _AT_THE_FLOOR).at_least(allowed)
+        peak = self.solved.peaks[i].at_least(largest)
+        return allowed.at_least(peak * share_of_peak) + _NEGLIGIBLE
+
+    def _error(self, allowed: Callable[[Value], Value], name: str) -> Value:
+        """The solution's last two Chebyshev coefficients, as a share of the allowed error."""
+        trace, worst = self.trace, self.trace.buffer(name)
+        worst[()] = 0
+        with trace.loop(0, self.field.size) as i:
+            rise = self.solved.stages[i] - self.field.state[i]
+            last, previous = (
+                abs((rise * trace.constants(TO_CHEBYSHEV[k, 1:])).total()) for k in (-1, -2)
+            )
+            worst[()] = worst[()].at_least(
+                fma(previous, 0.1, last) / (allowed(i) + self.solved.noise[i])
+            )
+        return worst[()]
+
+    def _accept(self, level: Value, step: Value) -> None:
+        trace, field, solved = self.trace, self.field, self.solved
+        row, time, before = self.count[()].to_integer(), self.time[()], field.current
+        self.count[()] += 1
+        self.spans[row, 0], self.spans[row, 1] = time, step
+        owed = step + self.lost_time[()]  # Kahan's summation
+        self.time[()] = later = time + owed
+        self.lost_time[()] = owed - (later - time)
+        with trace.when(later >= self.end[()]):
+            self.outcome[()] = ENDED
+        with trace.loop(0, field.size) as i:
+            self.starts[row, i], self.stages[row, i] = field.state[i], solved.stages[i]
+            field.state[i] = solved.stages[i].pick([NODES - 1])
+            solved.peaks[i] = solved.peaks[i].at_least(abs(solved.stages[i]).largest())
+            with trace.when(solved.peaks[i] > self.bound[()], rare=True):
+                self.outcome[()] = HUGE
+        hold_at_zero(field, self.system, later, before)
+        self.shortest[()] = self.shortest[()].at_least((_levels(later) + FLOOR).intrinsic("floor"))
+        self.history.absorb(level, step, solved.rates, self.shortest[()])
+
+
+def _levels(ratio: Value) -> Value:
+    return ratio.library("log") * (LEVELS / math.log(2))

@@ -1,0 +1,50 @@
+"""What a solution has run into, when no step is short enough to go on."""
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.model.expression import Expr, apply, walk
+from fodyn.solvers.stops import Problem, Stop, leaves_domain, undefined_term, zero_over_zero
+
+APPROACH = 1 - np.array([1e-3, 1e-7, 1e-11, 0])
+"""Shares of the final time at which the solution is looked at."""
+
+
+def diagnose(problem: Problem, time: float, states: Floats) -> Stop:
+    """`states` are those at APPROACH * `time`."""
+    # A variable with a limit gains less in each four decades. Even log(T - t) gains as much.
+    gains = np.diff(np.abs(states[:3]), axis=0)
+    unbounded = (gains[1] > 0.9 * gains[0]) & (gains[0] > 1e-3 * np.abs(states[0]))
+    if unbounded.any():
+        return blow_up(problem, time, np.where(unbounded, states[-1], 0))
+    if stop := undefined_term(problem, time, states[-1]):
+        return stop
+
+    def vanishes(part: Expr) -> bool:
+        sizes = np.abs(problem.evaluate([part], APPROACH * time, states)[:, 0])
+        return bool(sizes[2] < sizes[1] < sizes[0] > 3 * sizes[-1])
+
+    for term in walk(problem.model.right_sides):
+        if (part := _singular_part(term)) and vanishes(part):
+            if term.op == "/" and vanishes(term.args[0]):
+                return zero_over_zero(problem, term, time, states[-1])
+            return leaves_domain(problem, term, time)
+    return Stop(
+        "stalled",
+        f"near t = {time:g}, no step is short enough to meet the tolerance",
+        "f may switch without end there. A method with a fixed step, such as heun, goes on",
+    )
+
+
+def blow_up(problem: Problem, time: float, state: Floats) -> Stop:
+    name = problem.model.variables[np.abs(state).argmax()]
+    return Stop("blow-up", f"{name} blows up at t = {time:g}", "No step or method avoids that")
+
+
+def _singular_part(term: Expr) -> Expr | None:
+    """What is zero where the term is infinite."""
+    if term.op == "tan":
+        return apply("cos", term.args[0])
+    if term.op == "^" and not (term.args[1].op == "number" and term.args[1].value >= 0):
+        return term.args[0]
+    return term.args[-1] if term.op in ("/", "log") else None

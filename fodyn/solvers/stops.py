@@ -1,0 +1,131 @@
+"""Why a run ended early, and what to do about it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.model.axis import Points
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import TIME, Expr, symbols, walk
+from fodyn.model.model import Model
+from fodyn.model.printing import as_text
+
+Cause = Literal["blow-up", "growth", "step", "domain", "0/0", "stalled", "unknown"]
+
+DIVERGENCE = 1e20  # times the size of the initial state, or 1 if that is smaller
+
+_OUTCOMES: dict[Cause, str] = {
+    "blow-up": "diverged: the solution blows up",
+    "growth": "diverged: the solution grows out of bounds",
+    "step": "stopped because the step is too large",
+    "domain": "stopped at the edge of a function's domain",
+    "0/0": "stopped at a 0/0",
+    "stalled": "stalled, since no step met the tolerance",
+    "unknown": "stopped, and it would take too long to tell why",
+}
+SWEEP_ADVICE: Mapping[Cause, str] = {
+    "step": "Use the method adaptive, or a smaller step",
+    "domain": "Simulate one of them to see where",
+    "0/0": "Simulate one of them to see which term",
+    "stalled": "Use a fixed step",
+    "unknown": "Try the method adaptive",
+}
+
+
+@dataclass(frozen=True)
+class Stop:
+    cause: Cause
+    reason: str
+    advice: str = ""
+
+    @property
+    def outcome(self) -> Literal["diverged", "stopped"]:
+        """Only a solution that grows has diverged."""
+        return "diverged" if self.cause in ("blow-up", "growth") else "stopped"
+
+    def __str__(self) -> str:
+        return ". ".join(filter(None, [self.reason, self.advice]))
+
+    def warning(self, time: float) -> str:
+        when = "" if f"t = {time:g}" in self.reason else f" at t = {time:g}"
+        return f"the run {self.outcome}{when}: {self}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model at one point of a sweep."""
+
+    model: Model
+    point: Points
+
+    @property
+    def orders(self) -> list[float]:
+        return list(self.point.orders[0].tolist())
+
+    @property
+    def bound(self) -> float:
+        return DIVERGENCE * max(1, *map(abs, self.model.initial or ()))
+
+    def evaluate(self, expressions: list[Expr], times: Floats | float, states: Floats) -> Floats:
+        parameters = dict(zip(self.model.parameters, self.point.parameters[0], strict=True))
+        return Evaluator(expressions)(self.model.scope(states, times) | parameters)
+
+    def place(self, term: Expr) -> str:
+        """A term, with the first equation that has it."""
+        equations = zip(self.model.variables, self.model.right_sides, strict=True)
+        name = next(name for name, right_side in equations if term in walk([right_side]))
+        return f"{as_text(term)}, in the equation for {name},"
+
+
+def count_stops(
+    causes: Sequence[Cause | None], advice: Mapping[Cause, str] = SWEEP_ADVICE
+) -> list[str]:
+    """A sweep's warnings about the runs that ended early."""
+    return [
+        str(Stop(cause, f"{count} of {len(causes)} runs {outcome}", advice.get(cause, "")))
+        for cause, outcome in _OUTCOMES.items()
+        if (count := causes.count(cause))
+    ]
+
+
+def undefined_term(problem: Problem, time: float, state: Floats) -> Stop | None:
+    """The first term that has no finite value at this state, though its arguments have."""
+    nodes = walk(problem.model.right_sides)
+    values = dict(zip(nodes, problem.evaluate(nodes, time, state), strict=True))
+    if np.isfinite([values[root] for root in problem.model.right_sides]).all():
+        return None
+    for node in nodes:
+        args = [values[arg] for arg in node.args]
+        if np.isfinite(values[node]) or not np.isfinite(args).all():
+            continue
+        if node.op == "/" and not any(args):
+            return zero_over_zero(problem, node, time, state)
+        if np.isnan(values[node]) or 0 in args:  # and not an overflow
+            reason = f"{problem.place(node)} has no value at {_where(problem, node, time, state)}"
+            return Stop("domain", reason, "Start inside its domain, or mend the term")
+    return None
+
+
+def zero_over_zero(problem: Problem, term: Expr, time: float, state: Floats) -> Stop:
+    advice = "Write it in a form that has a value there, or add a small number to its denominator"
+    if any(node.op == "exp" for node in walk([term.args[1]])):
+        advice = "Write it with exprel: u/(1 - exp(-u)) is 1/exprel(-u), which is 1 at u = 0"
+    place = _where(problem, term, time, state)
+    return Stop("0/0", f"{problem.place(term)} is 0/0 at {place}", advice)
+
+
+def leaves_domain(problem: Problem, term: Expr, time: float) -> Stop:
+    return Stop(
+        "domain",
+        f"{problem.place(term)} reaches the edge of its domain at t = {time:g}",
+        "The equations have no solution past it, so no step helps. End earlier, or mend the term",
+    )
+
+
+def _where(problem: Problem, term: Expr, time: float, state: Floats) -> str:
+    values = dict(zip((*problem.model.variables, TIME.name), (*state, time), strict=True))
+    used = [name for name in values if name in symbols([term])] or [TIME.name]
+    return ", ".join(f"{name.strip('()')} = {values[name]:g}" for name in used[:6])
