@@ -97,6 +97,7 @@ def _last_errors(run: Trajectory, reference: Reference) -> Floats:
     summed = np.where(np.equal(run.model.orders, 1), sizes[-1], sizes.max(axis=0))
     gaps = np.abs(run.states[-1] - reference.marks.values[-1]) / reference.visible
     errors = gaps + reference.doubt * sizes[-1] + _ROUNDING * summed
+    errors += reference.blur * sizes.max(axis=0)
     return np.asarray(np.where(run.states[-1] == 0, errors, np.maximum(errors, UNDERFLOW)))
 
 

@@ -32,6 +32,7 @@ class Reference:
     visible: float = 1  # the share of the run's error that shows in their difference
     stop: Stop | None = None  # if the solution itself ends before the run does
     landings: tuple[Landing, ...] = ()
+    blur: float = 0  # a further error, as a share of each variable's peak
 
     @property
     def reached(self) -> int:
@@ -81,7 +82,8 @@ def adaptive_reference(
         if until_unlike and until_unlike.parting(sampler.marks) is not None:
             break
     stop = source.stop if source.stop and source.stop.cause != "stalled" else None
-    return Reference(sampler.marks, source.doubt, 1, stop, tuple(source.landings.values()))
+    landings = tuple(source.landings.values())
+    return Reference(sampler.marks, tolerance / 10, 1, stop, landings, source.blur)
 
 
 def half_step_reference(run: Trajectory, budget: float) -> Reference | None:

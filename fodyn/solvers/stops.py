@@ -104,6 +104,8 @@ def undefined_term(problem: Problem, time: float, state: Floats) -> Stop | None:
         if node.op == "/" and not any(args):
             return zero_over_zero(problem, node, time, state)
         if np.isnan(values[node]) or 0 in args:  # and not an overflow
+            if time > 0:
+                return leaves_domain(problem, node, time)
             reason = f"{problem.place(node)} has no value at {_where(problem, node, time, state)}"
             return Stop("domain", reason, "Start inside its domain, or mend the term")
     return None

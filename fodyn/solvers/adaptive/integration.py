@@ -23,7 +23,7 @@ from fodyn.solvers.adaptive.collocation import Collocation, coupling
 from fodyn.solvers.adaptive.history import History
 from fodyn.solvers.adaptive.kernel import ENDED, HUGE, RUNNING, Accuracy
 from fodyn.solvers.adaptive.pieces import Pieces, roots_between
-from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose
+from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose, first_pole
 from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
 from fodyn.solvers.field import System, slopes_of
 from fodyn.solvers.stops import Problem, Stop, leaves_domain
@@ -77,7 +77,7 @@ class Integration:
         self.problem, self.accuracy = problem, accuracy
         self.stop: Stop | None = None
         self.stopped_at = math.inf
-        self.doubt = accuracy.tolerance / 10  # the relative error that the run may have
+        self.blur = 0.0  # the error that ramps add, as a share of each variable's peak
         self.landings: dict[Expr, Landing] = {}
         self._system = System.of(problem.model)
         self._parameters = list(problem.point.parameters[0])
@@ -152,11 +152,15 @@ class Integration:
         if outcome == HUGE:  # with steps that are not collapsing, this is only fast growth
             collapsing = self._recent[-1].steps[-1] < 1e-6 * time
             return blow_up(self.problem, time, state) if collapsing else None
-        states = np.tile(state, (len(APPROACH), 1))
+        return diagnose(self.problem, time, self._recently(APPROACH * time))
+
+    def _recently(self, times: Floats) -> Floats:
+        """The states at these times, or the earliest that is still known."""
+        states = np.tile(self._buffers["state"][:, 0], (len(times), 1))
         for pieces in reversed(self._recent):
-            earlier = APPROACH * time <= pieces.until
-            states[earlier] = pieces.at(APPROACH[earlier] * time)
-        return diagnose(self.problem, time, states)
+            if (earlier := times <= pieces.until).any():
+                states[earlier] = pieces.at(np.maximum(times[earlier], pieces.times[0]))
+        return states
 
     def _let_slide(self) -> bool:
         """Go on with a ramp in place of each jump that chatters, if there is one."""
@@ -172,7 +176,7 @@ class Integration:
         self._system = with_ramps(self._system, widths)
         share = max(self.accuracy.tolerance / 100, _NARROWEST_RAMP)
         self._parameters += list(sizes * share)
-        self.doubt = max(self.doubt, 10 * share)
+        self.blur = 10 * share
         self._buffers = self._prepared()
         for name in _CARRIED:
             self._buffers[name][...] = old[name]
@@ -185,6 +189,9 @@ class Integration:
         states = np.vstack([pieces.starts, pieces.at(times[-1:])])
         if self._roots and (left := self._follow_edges(times, states)) is not None:
             return left
+        if (pole := first_pole(self.problem, pieces, self._recently)) is not None:
+            self._stop_at(pole, self._diagnosis(pole, RUNNING))
+            return pole
         bound = self.problem.bound
         if not (outside := np.abs(states).sum(axis=1) >= bound).any():
             return None

@@ -1,13 +1,37 @@
 """What a solution has run into, when no step is short enough to go on."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fodyn.arrays import Floats
 from fodyn.model.expression import Expr, apply, walk
+from fodyn.solvers.adaptive.pieces import Pieces
 from fodyn.solvers.stops import Problem, Stop, leaves_domain, undefined_term, zero_over_zero
 
 APPROACH = 1 - np.array([1e-3, 1e-7, 1e-11, 0])
 """Shares of the final time at which the solution is looked at."""
+
+_SHORTEST = 1e-13  # of the time: about the shortest step that there is
+_POLE = 1e4  # how much a term grows, and its denominator shrinks, on the approach to a pole
+
+
+def first_pole(
+    problem: Problem, pieces: Pieces, states_at: Callable[[Floats], Floats]
+) -> float | None:
+    """When the solution meets a pole of f, which the shortest steps would cross like a jump."""
+    times = pieces.times[pieces.steps < _SHORTEST * pieces.times]
+    if not len(times):
+        return None
+    terms = [term for term in walk(problem.model.right_sides) if _singular_part(term)]
+    if not terms:
+        return None
+    both = [*terms, *filter(None, map(_singular_part, terms))]
+    now, before = (
+        np.abs(problem.evaluate(both, t, states_at(t))) for t in (times, times * APPROACH[0])
+    )
+    grown, shrunk = (now > _POLE * before)[:, : len(terms)], (before > _POLE * now)[:, len(terms) :]
+    return next(map(float, times[(grown & shrunk).any(axis=1)]), None)
 
 
 def diagnose(problem: Problem, time: float, states: Floats) -> Stop:
