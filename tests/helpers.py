@@ -21,3 +21,21 @@ def system(order=0.9, initial=None, parameters=None, nonnegative=False, rate=Non
 
 def food_chain(order, **parameters):
     return fodyn.load_model("leslie_gower").replace(order=order, parameters=parameters)
+
+
+def robertson(order=0.9):
+    return system(
+        order, [1, 0, 0], a="-0.04*a + 1e4*b*c", b="0.04*a - 1e4*b*c - 3e7*b^2", c="3e7*b^2"
+    )
+
+
+def may_leonard():
+    return system(
+        1,
+        [0.6, 0.6, 0.1],
+        {"a": 0.8, "b": 1.3},
+        nonnegative=True,
+        x="x*(1 - x - a*y - b*z)",
+        y="y*(1 - b*x - y - a*z)",
+        z="z*(1 - a*x - b*y - z)",
+    )

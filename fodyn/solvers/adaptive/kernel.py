@@ -131,7 +131,8 @@ class _Kernel:
         # Below order 1, an error in the first instants has faded by the first output.
         fading = (self.field.orders[i] < 1).choose(self.forgotten_before[()] / until, 1)
         allowed = (allowed * fading).at_most(largest * _AT_THE_FLOOR).at_least(allowed)
-        peak = self.solved.peaks[i].at_least(largest)
+        # At a small order even a bounded f makes x all but jump, which no polynomial follows.
+        peak = self.solved.peaks[i].at_least(largest) * (self.field.orders[i] < 0.3).choose(5, 1)
         return allowed.at_least(peak * share_of_peak) + _NEGLIGIBLE
 
     def _error(self, allowed: Callable[[Value], Value], name: str) -> Value:
