@@ -70,12 +70,6 @@ class Trace:
         builder.branch(test)
         builder.position_at_end(done)
 
-    def unrolled(self, count: int, by: int) -> Iterator[Index]:
-        """The indices below `count`, as a loop whose body is traced `by` times over."""
-        with self.loop(0, count // by) as group:
-            yield from (group * by + offset for offset in range(by))
-        yield from range(count - count % by, count)
-
     def leave_loop_if(self, condition: Mask) -> None:
         onward = self._builder.append_basic_block()
         self._builder.cbranch(condition.node, self._exits[-1], onward)

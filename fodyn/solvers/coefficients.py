@@ -50,7 +50,7 @@ def _tables(q: float, step: float, rules: tuple[Rule, ...]) -> dict[str, Floats]
         "slow_block_decay": np.exp(-kernel.slow_rates * BLOCK),
         "slow_weight": kernel.slow_weights,
         "interpolation": kernel.interpolation,
-        "early_correction": step**q * start_correction(q, np.arange(float(TABULATED_STEPS))),
+        "early_correction": step**q * start_correction(q, np.arange(TABULATED_STEPS + 1.0)),
         "correction_ratio": _correction_ratio(q),
     }
 

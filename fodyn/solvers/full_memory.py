@@ -22,6 +22,8 @@ from fodyn.solvers.modes import BLOCK, EXACT_LAGS, PROXIES, SLOW, STEPPED
 from fodyn.solvers.rules import TRAPEZOID, Rule
 
 _STRIDE = EXACT_LAGS  # modes advance this many steps at once, and are loaded once for all
+# The groups take turns, so that each step has a little work to do while it waits for f.
+_GROUPS = [range(PROXIES), *(range(PROXIES + g, STEPPED, _STRIDE - 1) for g in range(_STRIDE - 1))]
 _RING = 2 * EXACT_LAGS
 _NEGLIGIBLE = 1e-280  # smaller modes are cleared before they turn subnormal, which is slow
 
@@ -47,7 +49,7 @@ class FullMemory(Memory):
         self.slow_block_decay = self._table("slow_block_decay", SLOW)
         self.slow_weight = self._table("slow_weight", SLOW)
         self.interpolation = self._table("interpolation", SLOW, PROXIES)
-        self.early_correction = self._table("early_correction", TABULATED_STEPS)
+        self.early_correction = self._table("early_correction", TABULATED_STEPS + 1)
         self.correction_ratio = self._table("correction_ratio", RATIO_TERMS)
         self.corrections = self._table("corrections", _STRIDE)
 
@@ -128,13 +130,18 @@ class FullMemory(Memory):
         with self.trace.when(age.equals(0), rare=True):
             for p, value in enumerate(self._packed(state)):
                 self.origin[p], self.first_input[p] = value, inputs[p]
-        with self.trace.when((age % _STRIDE).equals(0)):
-            self._look_ahead(age)
+            with self.trace.loop(0, self.packs) as pack:
+                correction = self.early_correction[self.table_of[pack].to_integer(), 0]
+                for r, total in enumerate(self._initial_terms(age, pack, correction)):
+                    self.far[0, r, pack] = total
         # The newest input comes last, so that nothing else waits for the right-hand side.
         sums = [
             list(map(fma, self._read(self.near_weight, r, 0), newest, self._earlier_sum(age, r)))
             for r in range(len(self.rules))
         ]
+        for phase in range(_STRIDE):
+            with self.trace.when((age % _STRIDE).equals(phase)):
+                self._look_ahead(age, phase)
         if self.at_order_one:
             for own, local in zip(
                 sums, NoMemory(self.field, self.rules).sums(n, state), strict=True
@@ -161,46 +168,52 @@ class FullMemory(Memory):
             packs.append(total)
         return self._unpacked(packs)
 
-    def _look_ahead(self, age: Value) -> None:
-        """Fill `far` for the next few steps: all of each sum but its exact lags."""
-        if TRAPEZOID in self.rules:
+    def _look_ahead(self, age: Value, phase: int) -> None:
+        """Add one group of modes to `far`, which is all of each later sum but its exact lags."""
+        if phase == 0 and TRAPEZOID in self.rules:
             with self.trace.loop(0, self.table_count[()].to_integer()) as table:
                 self._advance_corrections(age, table)
+        slots = [(phase + 1 + ahead) % _STRIDE for ahead in range(_STRIDE)]
         with self.trace.loop(0, self.packs) as p:
             table = self.table_of[p].to_integer()
-            with self.trace.when((age % BLOCK).equals(0), rare=True):
-                self._hand_over(p, table)
-            self._advance_modes(age, p, table)
+            if phase == 0:
+                with self.trace.when((age % BLOCK).equals(0), rare=True):
+                    self._hand_over(p, table)
+            for r in range(len(self.rules)):
+                self.far[phase, r, p] = 0  # this step has used it
+            if phase == 0:
+                for ahead, slot in enumerate(slots):
+                    terms = self._initial_terms(age + ahead + 1, p, self.corrections[table, ahead])
+                    for r, term in enumerate(terms):
+                        self.far[slot, r, p] += term
+            self._advance_modes(_GROUPS[phase], slots, age, p, table)
 
-    def _advance_modes(self, age: Value, p: Value, table: Value) -> None:
-        """S <- exp(-s) S + f at each of the next steps, and the weighted sums of S."""
-        oldest = (age - EXACT_LAGS) % _RING
-        inputs = [self.recent[oldest + ahead, p] for ahead in range(_STRIDE)]
-        for ahead in range(_STRIDE):
-            for r, total in enumerate(self._initial_terms(age, ahead, p, table)):
-                self.far[ahead, r, p] = total
-        # A short loop body stays in the decoded-instruction cache, also on a shared core.
-        for k in self.trace.unrolled(STEPPED, by=4):
+    def _advance_modes(
+        self, group: range, slots: list[int], age: Value, p: Value, table: Value
+    ) -> None:
+        """S <- exp(-s) S + f for each of the latest inputs, and the weighted sums of S."""
+        inputs = [self.recent[(age - lag) % _RING, p] for lag in reversed(range(_STRIDE))]
+        for k in group:
             mode, decay = self.modes[k, p], self.decay[table, k]
             weights = [self.far_weight[table, r, k] for r in range(len(self.rules))]
-            for ahead, value in enumerate(inputs):
+            for slot, value in zip(slots, inputs, strict=True):
                 mode = fma(decay, mode, value)
                 for r, weight in enumerate(weights):
-                    self.far[ahead, r, p] = fma(weight, mode, self.far[ahead, r, p])
+                    self.far[slot, r, p] = fma(weight, mode, self.far[slot, r, p])
             self.modes[k, p] = mode
 
-    def _initial_terms(self, age: Value, ahead: int, p: Value, table: Value) -> list[Value]:
+    def _initial_terms(self, age: Value, p: Value, correction: Value) -> list[Value]:
         base = self.origin[p]
         if self.above_order_one:
-            base = fma(self.initial_rate[p], self.field.step * (age + ahead + 1), base)
-        corrected = fma(self.corrections[table, ahead], self.first_input[p], base)
+            base = fma(self.initial_rate[p], self.field.step * (age + 1), base)
+        corrected = fma(correction, self.first_input[p], base)
         return [corrected if rule is TRAPEZOID else base for rule in self.rules]
 
     def _advance_corrections(self, age: Value, table: Value) -> None:
         """The start correction for the next steps: from its table, and later by recurrence."""
         correction = self.corrections[table, -1]
         for ahead in range(_STRIDE):
-            inverse = self.trace.constant(1) / (age + ahead)
+            inverse = self.trace.constant(1) / (age + ahead + 1)
             growth = self.correction_ratio[table, -1]
             for term in reversed(range(RATIO_TERMS - 1)):
                 growth = fma(growth, inverse, self.correction_ratio[table, term])
@@ -208,7 +221,7 @@ class FullMemory(Memory):
             self.corrections[table, ahead] = correction
         with self.trace.when(age < TABULATED_STEPS, rare=True):
             for ahead in range(_STRIDE):
-                self.corrections[table, ahead] = self.early_correction[table, age + ahead]
+                self.corrections[table, ahead] = self.early_correction[table, age + ahead + 1]
 
     def _hand_over(self, p: Value, table: Value) -> None:
         """Pass what the proxies took in during the block to the slow modes, and reset them."""
