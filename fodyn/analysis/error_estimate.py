@@ -17,12 +17,13 @@ from fodyn.model.axis import Points
 from fodyn.solvers.scheme import DEFAULT_TOLERANCE
 from fodyn.solvers.stops import Problem
 from fodyn.solvers.trajectory import Trajectory
-from fodyn.solvers.underflow import UNDERFLOW, first_loss
+from fodyn.solvers.underflow import UNDERFLOW, first_loss, loss_of
 
 _BUDGET, _ADVICE_BUDGET = 0.7, 0.3  # seconds
 _FINER = 1000  # a tolerance over that of the run which checks it
 _FINEST = 1e-15
 _ROUNDING = 2e-14  # of a whole run, relative
+_NEAR_ROUNDING = 1e-7  # a tolerance
 _STEP_FACTORS = (2, 5, 10, 20, 50, 100, 200, 500, 1000)
 
 
@@ -44,10 +45,7 @@ def estimate_error(run: Trajectory) -> ErrorEstimate:
     if not (loss := first_loss(problem, run.probes.times, run.probes.values)):
         return estimate
     time, name = _time_before(run, loss[0]), loss[1]
-    warning = (
-        f"{name} gets too small for floating point after t = {time:.3g}, and later on could "
-        f"grow back. To follow it there, write the equation for log({name})"
-    )
+    warning = str(loss_of(name, f"after t = {time:.3g}"))
     if estimate.lost and (estimate.trusted_until or 0) < time:
         return replace(estimate, errors=None, warnings=(*estimate.warnings, warning))
     return ErrorEstimate(None, None, min(time, estimate.trusted_until or time), True, (warning,))
@@ -96,6 +94,8 @@ def _last_errors(run: Trajectory, reference: Reference) -> Floats:
     # With memory, the state is a sum from t = 0, and is rounded like its largest term.
     summed = np.where(np.equal(run.model.orders, 1), sizes[-1], sizes.max(axis=0))
     gaps = np.abs(run.states[-1] - reference.marks.values[-1]) / reference.visible
+    if run.scheme.tolerance and run.scheme.tolerance < _NEAR_ROUNDING:
+        gaps *= 5  # both runs may be off by magnified rounding, and differ by less
     errors = gaps + reference.doubt * sizes[-1] + _ROUNDING * summed
     errors += reference.blur * sizes.max(axis=0)
     return np.asarray(np.where(run.states[-1] == 0, errors, np.maximum(errors, UNDERFLOW)))
@@ -111,7 +111,8 @@ def _with_advice(
     if limit is not None or tolerance < limits.TOLERANCES[0]:
         warning = (
             f"the path is right only up to about t = {estimate.trusted_until:.3g}. The solution "
-            "magnifies every error, as in chaos, so later on only its kind of behaviour is reliable"
+            "magnifies every error, as in chaos or near a saddle, so later on the run shows at "
+            "best its kind of behaviour"
         )
         if limit and (further := _time_before(run, limit)) > 1.2 * (estimate.trusted_until or 0):
             warning += f". With {better}, the path is right up to about t = {further:.3g}"

@@ -81,10 +81,11 @@ def confirm_chaos(
 ) -> list[Spectrum]:
     """The largest exponent, with full memory, at each of the points.
 
-    Exponents need a fixed step, so beside an adaptive run they take the model's.
+    Exponents need a fixed step, so beside an adaptive run they take its output spacing, or the
+    model's step if that is smaller.
     """
     if not len(points):
         return []
     if scheme.tolerance:
-        scheme = Scheme("heun", min(model.step, scheme.end / 1000), scheme.end)
+        scheme = Scheme("heun", min(model.step, scheme.step, scheme.end / 1000), scheme.end)
     return engine.run(SpectrumJob.of(model, scheme, transient=transient, count=1), points)

@@ -14,12 +14,12 @@ from fodyn.analysis.matignon import judge
 from fodyn.analysis.roots.newton import Equations
 from fodyn.analysis.singular_points import filled_in
 from fodyn.analysis.stability import linearise
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 from fodyn.solvers.observation import Observation
 from fodyn.solvers.stops import Cause
-from fodyn.solvers.underflow import UNDERFLOW
+from fodyn.solvers.underflow import UNDERFLOW, have_underflown
 
 Kind = Literal[
     "equilibrium", "periodic", "irregular", "chaos", "diverged", "stopped", "not settled"
@@ -153,7 +153,8 @@ def _from_equilibria(
             regimes.append(_ADRIFT)
             continue
         # A variable that has stayed exactly zero cannot leave its invariant plane.
-        moving, orders = seen.snapshots.values.any(axis=0), points.orders[index]
+        moving = seen.snapshots.values.any(axis=0) | np.not_equal(model.initial or 0, 0)
+        orders = points.orders[index]
         block, values = jacobians[index][np.ix_(moving, moving)], eigenvalues[index]
         if not moving.all() and np.isfinite(block).all():
             values = np.linalg.eigvals(block).astype(complex)
@@ -161,7 +162,8 @@ def _from_equilibria(
         rest = rests[index]
         if not eigenvalues[index].all():
             rest = _limit_on_continuum(equations, seen, points[[index]], rest)
-        regimes.append(_approach(model, seen, rest, orders, bool(repels)))
+        growing = jacobians[index].diagonal() > 0
+        regimes.append(_approach(model, seen, rest, orders, bool(repels), growing))
     return regimes
 
 
@@ -180,18 +182,19 @@ def _limit_on_continuum(
 
 
 def _approach(
-    model: Model, seen: Observation, rest: Floats, orders: Floats, repels: bool
+    model: Model, seen: Observation, rest: Floats, orders: Floats, repels: bool, growing: Flags
 ) -> Regime:
     times, states = seen.snapshots.times, seen.snapshots.values
     times, states = times[times >= times[-1] / 2], states[times >= times[-1] / 2]
     # Each variable is measured by its own size, so that a small one cannot grow unseen.
     sizes = np.maximum(np.abs(states).max(axis=0), np.abs(model.initial or 0))
     sizes = np.maximum(sizes, 1e-6 * sizes.max() or 1)
-    distances = (np.abs(states - rest) / sizes).max(axis=1)
-    quarter = max(1, len(times) // 4)
-    early, late = distances[:quarter].max(), distances[-quarter:].max()
+    distances, quarter = np.abs(states - rest) / sizes, max(1, len(times) // 4)
+    earlier, later = distances[:quarter].max(axis=0), distances[-quarter:].max(axis=0)
+    early, late = earlier.max(), later.max()
     where = f"({', '.join(f'{x:.6g}' for x in rest[:6])}{', ...' * (len(rest) > 6)})"
-    if late <= _AT_REST and not (repels and late > 2 * early):
+    leaving = (later > 2 * earlier).any() or have_underflown(model, states[-1])[growing].any()
+    if late <= _AT_REST and not (repels and leaving):
         return Regime("equilibrium", f"at rest at {where}", rest=tuple(rest.tolist()))
     if np.abs(rest).max() > 100 * sizes.max():
         return _ADRIFT

@@ -12,6 +12,8 @@ from fodyn.model.model import Model
 from fodyn.solvers.observation import Watch
 from fodyn.solvers.scheme import Scheme
 
+_UNTESTED = "the step is too large to test for chaos"
+
 
 @dataclass(frozen=True)
 class RegimeMap:
@@ -28,11 +30,17 @@ def map_regimes(
     points = Points.of(model, axes)
     cells: list[Attractor] = engine.run(AttractorJob(model.bare, scheme, watch, kept=()), points)
     regimes = [cell.regime for cell in cells]
+    warnings = sweep_warnings(model, scheme, axes, tuple(cells))
     if scheme.keeps_memory:
         regimes = with_chaos_tested(model, scheme, watch, points, regimes, engine)
+    if untested := sum(regime.evidence.startswith(_UNTESTED) for regime in regimes):
+        warnings.append(
+            f"{untested} irregular runs could not be tested for chaos, since exponents need a "
+            "fixed step that resolves the fastest direction. Give a smaller step"
+        )
     width = axes[1].count
     rows = [regimes[start : start + width] for start in range(0, len(regimes), width)]
-    return RegimeMap(model, scheme, axes, rows, sweep_warnings(model, scheme, axes, tuple(cells)))
+    return RegimeMap(model, scheme, axes, rows, warnings)
 
 
 def with_chaos_tested(
@@ -55,4 +63,6 @@ def with_chaos_tested(
                 kind="chaos" if spectrum.chaotic else "irregular",
                 evidence=f"largest exponent {exponent}; {tested[row].evidence}",
             )
+        else:
+            tested[row] = replace(tested[row], evidence=f"{_UNTESTED}; {tested[row].evidence}")
     return tested

@@ -15,7 +15,7 @@ from fodyn.solvers.batch import Batch, Observer
 from fodyn.solvers.field import System
 from fodyn.solvers.observers import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossings, Turns
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops import DIVERGENCE, Stop
+from fodyn.solvers.stops import Stop, bound_of
 
 SNAPSHOTS = 12
 _RINGING = 3.5  # steps from one maximum to the next
@@ -77,7 +77,7 @@ class ObservedRun:
         self.batch = Batch(
             System.of(model), points, model.initial, model.initial_rate, scheme, observers
         )
-        alarms.prepare(self.batch, DIVERGENCE)
+        alarms.prepare(self.batch, bound_of(model))
         self._begin_turns = partial(turns.begin, self.batch, model.initial[watch.variable])
         first = scheme.steps_until(watch.transient)
         self._pauses = np.linspace(first, scheme.steps, SNAPSHOTS + 1).round().astype(int).tolist()

@@ -51,9 +51,9 @@ class Alarms:
             for i, value in enumerate(state):
                 kept[i] = new.choose(value, kept[i])
 
-    def prepare(self, batch: Batch, growth: float) -> None:
+    def prepare(self, batch: Batch, bound: float) -> None:
         size = np.abs(batch.buffers["state"][: self.variables]).max()
-        batch.buffers["bound"][...] = growth * max(1.0, float(size))
+        batch.buffers["bound"][...] = bound
         if self.nonnegative:
             batch.buffers["floor"][...] = -NOISE * size
 

@@ -16,7 +16,7 @@ from fodyn.model.expression import walk
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
 from fodyn.solvers.adaptive.integration import derived
-from fodyn.solvers.adaptive.kernel import Accuracy
+from fodyn.solvers.adaptive.kernel import LOOSEST, Accuracy
 from fodyn.solvers.field import System
 from fodyn.solvers.grunwald import GRUNWALD
 from fodyn.solvers.heun import HEUN
@@ -147,7 +147,7 @@ class Scheme:
     def refined(self, factor: int) -> Self:
         """The same run at a fraction of the step. Each halving is a tenth of the tolerance."""
         if self.tolerance:
-            tolerance = self.tolerance / 10 ** math.log2(factor)
+            tolerance = min(self.tolerance, LOOSEST) / 10 ** math.log2(factor)
             return replace(self, step=self.step / factor, tolerance=tolerance, times=())
         return replace(self, step=self.step / factor, end=self.steps * self.step)
 

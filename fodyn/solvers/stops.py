@@ -13,9 +13,7 @@ from fodyn.model.expression import TIME, Expr, symbols, walk
 from fodyn.model.model import Model
 from fodyn.model.printing import as_text
 
-Cause = Literal["blow-up", "growth", "step", "domain", "0/0", "stalled", "unknown"]
-
-DIVERGENCE = 1e20  # times the size of the initial state, or 1 if that is smaller
+Cause = Literal["blow-up", "growth", "step", "domain", "0/0", "underflow", "stalled", "unknown"]
 
 _OUTCOMES: dict[Cause, str] = {
     "blow-up": "diverged: the solution blows up",
@@ -23,6 +21,7 @@ _OUTCOMES: dict[Cause, str] = {
     "step": "stopped because the step is too large",
     "domain": "stopped at the edge of a function's domain",
     "0/0": "stopped at a 0/0",
+    "underflow": "stopped, since a variable got too small for floating point",
     "stalled": "stalled, since no step met the tolerance",
     "unknown": "stopped, and it would take too long to tell why",
 }
@@ -67,7 +66,7 @@ class Problem:
 
     @property
     def bound(self) -> float:
-        return DIVERGENCE * max(1, *map(abs, self.model.initial or ()))
+        return bound_of(self.model)
 
     def evaluate(self, expressions: list[Expr], times: Floats | float, states: Floats) -> Floats:
         parameters = dict(zip(self.model.parameters, self.point.parameters[0], strict=True))
@@ -78,6 +77,13 @@ class Problem:
         equations = zip(self.model.variables, self.model.right_sides, strict=True)
         name = next(name for name, right_side in equations if term in walk([right_side]))
         return f"{as_text(term)}, in the equation for {name},"
+
+
+def bound_of(model: Model) -> float:
+    """A solution this large has diverged. Units such as molecules bring large constants."""
+    constants = [*model.parameters.values(), *(node.value for node in walk(model.right_sides))]
+    start = max(1, *map(abs, model.initial or ()))
+    return max(1e20 * start, min(1e6 * max(map(abs, constants)), 1e90))
 
 
 def count_stops(

@@ -19,7 +19,7 @@ from fodyn.solvers.observation import Progress
 from fodyn.solvers.observers import Alarms
 from fodyn.solvers.scheme import Scheme
 
-_DIVERGENCE = 1e250  # exponential growth is a legitimate thing to measure here
+_BOUND = 1e250  # exponential growth is a legitimate thing to measure here
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def measure_growth(
         scheme,
         [alarms, _Renormaliser(size, count, tangents.restart)],
     )
-    alarms.prepare(batch, _DIVERGENCE)
+    alarms.prepare(batch, _BOUND)
     batch.buffers["interval"][...] = batch.buffers["renormalise_due"][...] = tangents.interval
     batch.buffers["worst_cancellation"][...] = 1
     growths, states = [], []

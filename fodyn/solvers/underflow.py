@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian
 from fodyn.model.expression import symbols, walk
-from fodyn.solvers.stops import Problem
+from fodyn.model.model import Model
+from fodyn.solvers.stops import Problem, Stop
 
 UNDERFLOW = 1e-150  # the product of two smaller numbers is lost
 
@@ -26,13 +27,25 @@ def drop_underflown(problem: Problem, time: float, state: Floats) -> None:
                 state[smallest] = 0
 
 
+def have_underflown(model: Model, states: Floats) -> Flags:
+    return np.asarray((np.abs(states) < _SMALLEST_TROUGH) & np.not_equal(model.initial or 0, 0))
+
+
+def loss_of(name: str, when: str) -> Stop:
+    return Stop(
+        "underflow",
+        f"{name} gets too small for floating point {when}, and could have grown back",
+        f"To follow it there, write the equation for log({name})",
+    )
+
+
 def first_loss(problem: Problem, times: Floats, states: Floats) -> tuple[int, str] | None:
     """The first row in which a variable has vanished that would grow back later, and its name.
 
     No comparison of two runs shows that, since both have lost it.
     """
     model = problem.model
-    gone = (np.abs(states) < _SMALLEST_TROUGH) & np.not_equal(model.initial or 0, 0)
+    gone = have_underflown(model, states)
     if not gone.any():
         return None
     slopes = [row[i] for i, row in enumerate(jacobian(model.right_sides, model.variables))]

@@ -70,6 +70,12 @@ def test_the_step_check_sees_the_error_of_the_first_steps_in_a_long_run():
     )
 
 
+def test_a_run_that_passes_close_by_a_saddle_is_not_at_rest():
+    run = fodyn.solve(system(1, [60, 1], x="x*(1 - y)", y="y*(x - 1)"), tolerance=1e-6, end=100)
+    assert run.states[-1].max() < 1e-10
+    assert run.regime.label == "not settled"
+
+
 def test_the_step_check_catches_a_false_oscillation():
     run = fodyn.solve(HASTINGS.replace(order=0.93), method="grunwald", step=0.1, check=True)
     assert [regime.label for regime in run.check.regimes] == [

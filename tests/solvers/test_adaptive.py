@@ -165,6 +165,7 @@ def test_a_short_pulse_is_not_stepped_over(q, start, log_length):
     ("forcing", "integral"),
     [
         ("exp(-((t - 37)/0.01)^2)", 0.01 * math.sqrt(math.pi)),
+        ("1/(1 + ((t - 37.3)/0.001)^8)", 0.002 * (math.pi / 8) / math.sin(math.pi / 8)),
         ("sin(t) > 0.9999", 32 * math.acos(0.9999)),
         ("sign(sin(t))", 32 * math.pi - 100),
         ("max(0, 1 - 100*abs(t - 61))", 0.01),
@@ -173,6 +174,18 @@ def test_a_short_pulse_is_not_stepped_over(q, start, log_length):
 )
 def test_other_sudden_forcings(forcing, integral):
     assert solve(system(1, [0], x=forcing), end=100)["x"][-1] == pytest.approx(integral, rel=1e-8)
+
+
+@pytest.mark.parametrize("tolerance", [1e-9, 1e-12, 1e-13])
+def test_chuas_circuit_passes_its_kinks_where_rounding_is_the_error(tolerance):
+    diode = "0.714*x + 0.2145*(abs(x + 1) - abs(x - 1))"
+    model = system(1, [0.7, 0, 0], x=f"15.6*(y - x + {diode})", y="x - y + z", z="-28*y")
+    theirs = solve_ivp(
+        lambda t, u: model.rhs(u), (0, 3), model.initial, "DOP853", rtol=1e-12, atol=1e-12
+    )
+    run = fodyn.solve(model, tolerance=tolerance, end=3)
+    np.testing.assert_allclose(run.states[-1], theirs.y[:, -1], atol=1e-7)
+    assert max(run.error.values()) < 1e-10
 
 
 def test_dry_friction_sticks_where_it_should():
@@ -216,6 +229,16 @@ def test_a_regime_map_agrees_with_a_small_fixed_step():
     assert len(set(ours)) > 1
 
 
+def test_a_regime_map_says_where_it_could_not_test_for_chaos():
+    lorenz = {"x": "10*(y - x)", "y": "x*(r - z) - y", "z": "x*y - 8/3*z"}
+    model = system(1, parameters={"k": 1, "r": 28}, **lorenz, w="k*(x - w)")
+    found = fodyn.regime_map(model, "k=10:1000:2", "r=28:28:1", tolerance=1e-5)
+    assert [row[0].label for row in found.regimes] == ["chaos", "irregular"]
+    assert "1 irregular runs could not be tested" in found.warnings[0]
+    finer = fodyn.regime_map(model, "k=1000:1000:1", "r=28:28:1", tolerance=1e-5, step=4e-4)
+    assert (finer.regimes[0][0].label, finer.warnings) == ("chaos", [])
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -245,10 +268,15 @@ def test_a_config_by_adaptive_runs_again_from_its_resolved_form(cli, write):
           fixed: {run: simulate, method: heun, end: 1}
         claims:
           exact: {printed: 0.42758357616, task: once, value: x}
+          sampled: {printed: low, task: once, always: x < 0.6, verdict: inconclusive, note: n}
           rests: {printed: it converges, task: long, behaviour: converges}
         """,
     )
     first, again = cli("run decay.yaml --out a --json"), cli("run a/resolved.yaml --out b --json")
     assert (first.status, again.status) == (0, 0)
     for ran in (first, again):
-        assert [claim["verdict"] for claim in ran.json["claims"]] == ["reproduced"] * 2
+        assert [claim["verdict"] for claim in ran.json["claims"]] == [
+            "reproduced",
+            "inconclusive",
+            "reproduced",
+        ]

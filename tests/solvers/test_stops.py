@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
+from scipy.integrate import quad, solve_ivp
 
 import fodyn
 from tests.helpers import may_leonard, robertson, system
@@ -34,6 +34,31 @@ def test_a_blow_up_with_memory_is_where_small_steps_put_it():
     exact, fixed = fodyn.solve(model, tolerance=1e-9), fodyn.solve(model, step=1e-6, end=1)
     assert exact.cause == fixed.cause == "blow-up"
     assert exact.times[-1] == pytest.approx(fixed.times[-1], rel=1e-4)
+
+
+def test_an_ignition_too_fast_for_t_to_resolve_is_no_blow_up():
+    """T + 100 c never grows. Until the fuel is gone, T is the better clock."""
+    model = system(1, [0, 1], T="c*exp(T) - 0.1*T", c="-c*exp(T)/100")
+
+    def by_temperature(heat, u):
+        burning = u[1] * math.exp(heat)
+        return np.array([1, -burning / 100]) / (burning - 0.1 * heat)
+
+    time, fuel = solve_ivp(by_temperature, (0, 60), [0, 1], rtol=1e-12, atol=1e-14).y[:, -1]
+    exact = (60 + 100 * fuel) * math.exp(-0.1 * (10 - time))
+    assert fodyn.solve(model, tolerance=1e-8, end=10)["T"][-1] == pytest.approx(exact, rel=1e-8)
+    assert fodyn.solve(model, end=10).cause == "step"
+
+
+@EITHER
+def test_a_count_of_molecules_is_within_bounds(method):
+    run = fodyn.solve(system(1, [0], N="6e23 - N"), method=method, end=30)
+    assert (run.status, run["N"][-1]) == ("ok", pytest.approx(6e23))
+
+
+def test_growth_after_an_underflow_is_no_divergence():
+    run = fodyn.solve(system(1, [800, 1], x="x*(1 - y)", y="y*(x - 1)"), tolerance=1e-6, end=2000)
+    assert (run.cause, run.regime.label) == ("underflow", "stopped")
 
 
 @EITHER
@@ -133,7 +158,7 @@ def test_stability_notes_where_f_is_0_over_0():
 
 def test_a_population_lost_to_underflow_gets_a_warning():
     run = fodyn.solve(may_leonard(), tolerance=1e-6, end=30_000)
-    assert run.error is None
+    assert (run.error, run.regime.label) == (None, "not settled")
     assert "too small for floating point" in run.warnings[-1]
     assert run.states[run.times <= run.trusted_until].min() > 1e-290
 

@@ -143,6 +143,12 @@ def _check_theorem(task: Task, name: str, case: str | None) -> None:
         raise InputError(unknown("case", case, theorems[name].cases))
 
 
+def _worded_for(task: Task, phrase: str) -> str:
+    if task.runs[0].options.method == ADAPTIVE:
+        return phrase.replace("half the step", "a tenth of the tolerance")
+    return phrase
+
+
 class Judge:
     """Gives verdicts. Claims on one task share its runs at other steps and end times."""
 
@@ -157,9 +163,7 @@ class Judge:
         for phrase in _VARIATIONS if claim.qualitative and holds is not None else ():
             other = claim.test(self._varied(claim.task, phrase))
             if other.holds != holds:
-                how = phrase
-                if claim.task.runs[0].options.method == ADAPTIVE:
-                    how = phrase.replace("half the step", "a tenth of the tolerance")
+                how = _worded_for(claim.task, phrase)
                 holds, computed = None, f"{computed}; but {how}, {other.computed}"
                 break
         entry, printed = claim.entry, written(claim.entry.printed)
@@ -169,7 +173,7 @@ class Judge:
 
     def _varied(self, task: Task, phrase: str) -> Evidence:
         if (task.name, phrase) not in self._variations:
-            self._announce(f"{task.name}, {phrase}")
+            self._announce(f"{task.name}, {_worded_for(task, phrase)}")
             altered = task.altered(*_VARIATIONS[phrase])
             evidence = Evidence(altered, altered.perform(self._engine), self._engine)
             self._variations[task.name, phrase] = evidence

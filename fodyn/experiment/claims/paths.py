@@ -11,6 +11,8 @@ from fodyn.model.theory import Formula
 from fodyn.output.numbers import real
 from fodyn.output.results import Result
 
+_ONLY_LISTED = Outcome(None, "holds at the listed times, which do not show the path between them")
+
 
 def _samples(result: Result, formula: Formula, at: str | None) -> tuple[str, Floats, Floats]:
     if isinstance(result, Tabulation):
@@ -32,6 +34,8 @@ def throughout(formula: Formula, at: str | None, *, after_transient: bool) -> Te
             return Outcome(False, f"fails at {np.mean(truths == 0):.0%} of the points, {first}")
         if np.isnan(truths).any():
             return Outcome(None, f"undefined at {name} = {real(places[np.isnan(truths)][0])}")
+        if isinstance(result, Simulation) and result.scheme.times:
+            return _ONLY_LISTED
         return Outcome(True, f"holds for {name} from {real(places[0])} to {real(places[-1])}")
 
     return for_each_run(on_run)
@@ -47,6 +51,8 @@ def below_start(formula: Formula, at: str | None) -> Test:
         if np.isnan(values).any():
             return Outcome(None, f"{formula.text} is undefined along the run")
         if values.max() <= values[0]:
+            if isinstance(result, Simulation) and result.scheme.times:
+                return _ONLY_LISTED
             return Outcome(True, f"{formula.text} is largest at the start")
         rise, when = real(values.max() - values[0], 3), real(places[values.argmax()])
         return Outcome(False, f"{formula.text} is {rise} above its start at {name} = {when}")

@@ -27,7 +27,7 @@ from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose, firs
 from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
 from fodyn.solvers.field import System, slopes_of
 from fodyn.solvers.stops import Problem, Stop, leaves_domain
-from fodyn.solvers.underflow import drop_underflown
+from fodyn.solvers.underflow import drop_underflown, first_loss, loss_of
 
 _WINDOW = 4096  # attempts
 _CRAWL = 1e-7  # a run has stalled if a window adds less than this share to its time
@@ -35,7 +35,7 @@ _CHATTER = 20  # flips of one switch within a stalled window
 _NARROWEST_RAMP = 1e-11
 _SECONDS_TO_COMPILE = 1e-3  # for each operation of f
 _FEWEST_ATTEMPTS = 50
-_CARRIED = ("state", "peaks", "modes", "mode_groups", "time", "shortest_level", "attempts")
+_CARRIED = ("state", "peaks", "modes", "mode_groups", "time", "rough_level", "attempts")
 
 
 @dataclass(frozen=True)
@@ -145,6 +145,10 @@ class Integration:
         return Pieces(times, steps, starts.copy(), stages.copy(), until)
 
     def _stop_at(self, time: float, stop: Stop | None) -> None:
+        if stop and stop.outcome == "diverged":  # as a prey does whose predator has been lost
+            times = np.array([time])
+            if loss := first_loss(self.problem, times, self._recently(times)):
+                stop = loss_of(loss[1], f"before t = {time:g}")
         self.stop, self.stopped_at = stop, float(time)
 
     def _diagnosis(self, time: float, outcome: float) -> Stop | None:
@@ -180,7 +184,8 @@ class Integration:
         self._buffers = self._prepared()
         for name in _CARRIED:
             self._buffers[name][...] = old[name]
-        self._buffers["level"][...] = old["shortest_level"]
+        self._buffers["shortest_level"][...] = old["shortest_level"]
+        self._buffers["level"][...] = old["rough_level"]
         return True
 
     def _first_escape(self, pieces: Pieces, later: Iterator[Pieces]) -> float | None:
@@ -202,7 +207,7 @@ class Integration:
         row = int(outside.argmax())
         [time] = roots_between(excess, times[row - 1 : row], times[row : row + 1])
         deque(islice(later, self._recent.maxlen), maxlen=0)  # a blow-up shows a little later
-        if not self.stop or self.stop.cause != "blow-up":
+        if not self.stop or self.stop.cause not in ("blow-up", "underflow"):
             name = self.problem.model.variables[np.abs(states[row]).argmax()]
             self._stop_at(time, Stop("growth", f"{name} grows past {bound:.0e} at t = {time:g}"))
         return float(time)

@@ -18,11 +18,12 @@ from fodyn.solvers.field import Field, System
 ATTEMPTS_PER_CALL = 512
 RUNNING, ENDED, STUCK, HUGE = range(4)
 
-_LOOSEST = 1e-4  # a looser tolerance saves no time, and lets a trough go negative
+LOOSEST = 1e-4  # a looser tolerance saves no time, and lets a trough go negative
 _AIM = 0.2  # of the allowed error
 _MOST_GROWTH, _MOST_SHRINKAGE = 2 * LEVELS, 5 * LEVELS
 _FIRST_STEP, _ROUGH_START = -20 * LEVELS, -60 * LEVELS  # relative to the first output time
 _FEWEST_STEPS = 16
+_ROUGH_STEPS = 32
 _AT_THE_FLOOR = 0.1  # the error allowed to a step that cannot be shorter, relative to the peak
 _NEGLIGIBLE = 1e-290
 _HUGE = 1e100
@@ -39,11 +40,13 @@ def prepare(buffers: Workspace, accuracy: Accuracy) -> None:
     first, last = level_of(accuracy.first_output), level_of(accuracy.end)
     first = max(first, last + DEEPEST - _ROUGH_START)
     settings = {
-        "tolerance": min(accuracy.tolerance, _LOOSEST),
+        "tolerance": min(accuracy.tolerance, LOOSEST),
         "end": accuracy.end,
         "level": first + _FIRST_STEP,
         "forgotten_before": 2 ** ((first + _FIRST_STEP) / LEVELS),
         "rough_level": first + _ROUGH_START,
+        "rough_steps": _ROUGH_STEPS,
+        "deepest_level": last + DEEPEST,
         "shortest_level": last + DEEPEST,
         "longest_level": level_of(accuracy.end / _FEWEST_STEPS),
         "bound": _HUGE * max(1, abs(buffers["state"]).max()),
@@ -74,6 +77,7 @@ class _Kernel:
         self.forgotten_before = buffer("forgotten_before")
         self.level, self.rough_level = buffer("level"), buffer("rough_level")
         self.shortest, self.longest = buffer("shortest_level"), buffer("longest_level")
+        self.deepest, self.rough_steps = buffer("deepest_level"), buffer("rough_steps")
         self.time, self.lost_time = buffer("time"), buffer("lost_time")
         self.outcome, self.attempts = buffer("outcome"), buffer("attempts")
         self.cautious = buffer("cautious")  # whether the last attempt failed
@@ -85,7 +89,11 @@ class _Kernel:
     def attempt(self) -> None:
         trace, time, level = self.trace, self.time[()], self.level[()]
         step = level.like(2).library("pow", level / LEVELS)
-        floor = self.shortest[()].at_least(self.rough_level[()])
+        # Just after a jump or the start, a step that t can barely resolve need not be accurate.
+        # Elsewhere steps go on shrinking, to tell an ignition from a blow-up.
+        floor = self.shortest[()].at_least(
+            (self.rough_steps[()] > 0).choose(self.rough_level[()], -math.inf)
+        )
         at_floor = level <= floor
 
         def allowed(i: Value) -> Value:
@@ -111,6 +119,8 @@ class _Kernel:
             accepted.choose(wanted.at_least(below_floor), below_floor), wanted.at_least(floor)
         ).at_most(self.longest[()])
         self.cautious[()] = accepted.choose(0, 1)
+        rough_steps = self.rough_steps[()] - accepted.choose(1, 0)
+        self.rough_steps[()] = (solved & (share < 1)).choose(_ROUGH_STEPS, rough_steps)
         with trace.when(~accepted & (level <= self.shortest[()])):
             self.outcome[()] = STUCK
         with trace.when(accepted):
@@ -144,9 +154,9 @@ class _Kernel:
             last, previous = (
                 abs((rise * trace.constants(TO_CHEBYSHEV[k, 1:])).total()) for k in (-1, -2)
             )
-            worst[()] = worst[()].at_least(
-                fma(previous, 0.1, last) / (allowed(i) + self.solved.noise[i])
-            )
+            tail, noise = fma(previous, 0.1, last), self.solved.noise[i]
+            tail = (tail - noise / 4).at_least(tail / 100)  # rounding must not hold the step back
+            worst[()] = worst[()].at_least(tail / (allowed(i) + noise))
         return worst[()]
 
     def _accept(self, level: Value, step: Value) -> None:
@@ -166,7 +176,9 @@ class _Kernel:
             with trace.when(solved.peaks[i] > self.bound[()], rare=True):
                 self.outcome[()] = HUGE
         hold_at_zero(field, self.system, later, before)
-        self.shortest[()] = self.shortest[()].at_least((_levels(later) + FLOOR).intrinsic("floor"))
+        resolved = (_levels(later) + FLOOR).intrinsic("floor")
+        self.rough_level[()] = self.rough_level[()].at_least(resolved)
+        self.shortest[()] = resolved.at_most(level + FLOOR // 2).at_least(self.deepest[()])
         self.history.absorb(level, step, solved.rates, self.shortest[()])
 
 

@@ -26,12 +26,15 @@ def first_pole(
     terms = [term for term in walk(problem.model.right_sides) if _singular_part(term)]
     if not terms:
         return None
-    both = [*terms, *filter(None, map(_singular_part, terms))]
-    now, before = (
-        np.abs(problem.evaluate(both, t, states_at(t))) for t in (times, times * APPROACH[0])
-    )
-    grown, shrunk = (now > _POLE * before)[:, : len(terms)], (before > _POLE * now)[:, len(terms) :]
-    return next(map(float, times[(grown & shrunk).any(axis=1)]), None)
+    parts = [*filter(None, map(_singular_part, terms))]
+
+    def sizes(expressions: list[Expr], share: float = 1) -> Floats:
+        return np.abs(problem.evaluate(expressions, share * times, states_at(share * times)))
+
+    grown = sizes(terms) > _POLE * sizes(terms, APPROACH[0])
+    shrunk = _POLE * sizes(parts) < sizes(parts, APPROACH[0])
+    shrinking = 2 * sizes(parts) < sizes(parts, 1 - 1000 * _SHORTEST)  # unlike a narrow pulse's
+    return next(map(float, times[(grown & shrunk & shrinking).any(axis=1)]), None)
 
 
 def diagnose(problem: Problem, time: float, states: Floats) -> Stop:
@@ -56,7 +59,7 @@ def diagnose(problem: Problem, time: float, states: Floats) -> Stop:
     return Stop(
         "stalled",
         f"near t = {time:g}, no step is short enough to meet the tolerance",
-        "f may switch without end there. A method with a fixed step, such as heun, goes on",
+        "Try a looser tolerance, or a method with a fixed step",
     )
 
 

@@ -14,7 +14,18 @@ from fodyn.jit.program import Workspace
 from fodyn.jit.values import Value, fma
 from fodyn.model.calculus import rounding_scale
 from fodyn.model.domain import edge_of, extended, roots_in, varying
-from fodyn.model.expression import COMPARISONS, ONE, ZERO, Expr, apply, fold, number, symbol
+from fodyn.model.expression import (
+    COMPARISONS,
+    ONE,
+    ZERO,
+    Expr,
+    apply,
+    fold,
+    number,
+    symbol,
+    symbols,
+    walk,
+)
 from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.blocks import product
 from fodyn.solvers.adaptive.collocation import ROUNDING, Collocation
@@ -43,6 +54,7 @@ def freeze(system: System) -> tuple[System, tuple[Switch, ...]]:
     switches: list[Switch] = []
     moving = varying(system.right_sides, system.variables)
     roots = roots_in(system.right_sides, system.variables)
+    bells = _powers_of_time_in_denominators(system)
 
     def side(term: Expr, gap: Expr, slack: float = 0) -> Expr:
         switches.append(Switch(term, extended([gap], system.variables)[0], slack))
@@ -67,10 +79,25 @@ def freeze(system: System) -> tuple[System, tuple[Switch, ...]]:
             side(node, args[0] + _ONSET * (node.op == "exp"), slack=_ONSET - 1)
         elif node in roots and (edge := edge_of(rebuilt)):
             side(node, edge)
+        elif node in bells:
+            side(node, args[0])
         return rebuilt
 
     smooth = replace(system, right_sides=tuple(fold(system.right_sides, visit)))
     return smooth, tuple(switches)
+
+
+def _powers_of_time_in_denominators(system: System) -> set[Expr]:
+    """Such as that in 1/(1 + ((t - a)/w)^8), a pulse whose centre is where the base is zero."""
+    denominators = [n.args[-1] for n in walk(system.right_sides) if n.op == "/"]
+    denominators += [
+        n.args[0] for n in walk(system.right_sides) if n.op == "^" and n.args[1].value < 0
+    ]
+    return {
+        node
+        for node in walk(denominators)
+        if node.op == "^" and symbols([node]).isdisjoint(system.variables)
+    }
 
 
 def _side(switch: int) -> Expr:

@@ -15,8 +15,8 @@ from fodyn.arrays import Floats
 NODES = 12
 LEVELS = 8  # in a doubling
 MODE_SPACING = 3  # levels; the kernel's relative error is about exp(-pi^2/(spacing in log s))
-FLOOR = -48 * LEVELS  # the shortest step, relative to the time: 16 roundings of it
-DEEPEST = -240 * LEVELS  # the shortest step near t = 0, relative to the end time
+FLOOR = -48 * LEVELS  # the shortest step that the time resolves: 16 roundings of it
+DEEPEST = -240 * LEVELS  # the shortest step of all, relative to the end time
 SLOWEST = -52 * LEVELS  # rate * time, below which a mode cannot be told from a constant
 FASTEST = 13 * LEVELS  # rate * step, above which a mode has died out by the first node
 GROUP = 16  # modes that are handled side by side
