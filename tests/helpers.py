@@ -19,6 +19,11 @@ def system(order=0.9, initial=None, parameters=None, nonnegative=False, rate=Non
     )
 
 
+def solve(model, **options):
+    """For tests that know the error by other means, and need not wait for its estimate."""
+    return fodyn.solve(model, error_estimate=False, **options)
+
+
 def food_chain(order, **parameters):
     return fodyn.load_model("leslie_gower").replace(order=order, parameters=parameters)
 

@@ -23,7 +23,7 @@ from fodyn.solvers.rules import TRAPEZOID, Rule
 
 _STRIDE = EXACT_LAGS  # modes advance this many steps at once, and are loaded once for all
 # The groups take turns, so that each step has a little work to do while it waits for f.
-_GROUPS = [range(PROXIES), *(range(PROXIES + g, STEPPED, _STRIDE - 1) for g in range(_STRIDE - 1))]
+_GROUP_EDGES = [0, *np.linspace(PROXIES, STEPPED, _STRIDE).astype(int).tolist()]
 _RING = 2 * EXACT_LAGS
 _NEGLIGIBLE = 1e-280  # smaller modes are cleared before they turn subnormal, which is slow
 
@@ -186,14 +186,14 @@ class FullMemory(Memory):
                     terms = self._initial_terms(age + ahead + 1, p, self.corrections[table, ahead])
                     for r, term in enumerate(terms):
                         self.far[slot, r, p] += term
-            self._advance_modes(_GROUPS[phase], slots, age, p, table)
+            self._advance_modes(phase, slots, age, p, table)
 
     def _advance_modes(
-        self, group: range, slots: list[int], age: Value, p: Value, table: Value
+        self, phase: int, slots: list[int], age: Value, p: Value, table: Value
     ) -> None:
         """S <- exp(-s) S + f for each of the latest inputs, and the weighted sums of S."""
         inputs = [self.recent[(age - lag) % _RING, p] for lag in reversed(range(_STRIDE))]
-        for k in group:
+        with self.trace.loop(_GROUP_EDGES[phase], _GROUP_EDGES[phase + 1]) as k:
             mode, decay = self.modes[k, p], self.decay[table, k]
             weights = [self.far_weight[table, r, k] for r in range(len(self.rules))]
             for slot, value in zip(slots, inputs, strict=True):

@@ -19,7 +19,7 @@ TOLERANCES = [1e-4, 1e-6, 1e-9, 1e-11]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def solve(model, tolerance=1e-9, **options):
+def adaptively(model, tolerance=1e-9, **options):
     run = fodyn.solve(model, tolerance=tolerance, error_estimate=False, **options)
     assert run.status == "ok", run.warnings
     return run
@@ -39,7 +39,7 @@ def test_a_stable_spiral_is_the_mittag_leffler_function_at_any_times(q, log_rate
         q, [1, 0], {"a": rate.real, "b": rate.imag}, rate=0, x="a*x - b*y", y="b*x + a*y"
     )
     times = np.geomspace(1e-6, 5, 25)
-    run = solve(model, tolerance, times=times)
+    run = adaptively(model, tolerance, times=times)
     exact = mittag_leffler(rate * times**q, q, 1.0)
     assert np.array_equal(run.times, times)
     assert np.abs(run.states @ [1, 1j] - exact).max() < 100 * tolerance
@@ -57,7 +57,7 @@ def test_unequal_orders_give_a_manufactured_solution(p, q, tolerance):
         x="gamma(p + 1) + (1 + t^p)^2 - x^2 + sin(y - 2 - t^(q + 1))/2",
         y="gamma(q + 2)*t + 2 + t^(q + 1) - y + (1 + t^p - x)*x/2",
     )
-    run = solve(model, tolerance, step=0.1, end=2)
+    run = adaptively(model, tolerance, step=0.1, end=2)
     exact = np.column_stack([1 + run.times**p, 2 + run.times ** (q + 1)])
     np.testing.assert_allclose(run.states, exact, rtol=100 * tolerance)
 
@@ -65,13 +65,13 @@ def test_unequal_orders_give_a_manufactured_solution(p, q, tolerance):
 @pytest.mark.parametrize("q", [0.01, 0.1, 0.3])
 @pytest.mark.parametrize("start", [0, 1])
 def test_a_small_order_rises_from_zero(q, start):
-    run = solve(system(q, [0], {"s": start}, x="(t > s) - x"), times=[1.001, 2, 50])
+    run = adaptively(system(q, [0], {"s": start}, x="(t > s) - x"), times=[1.001, 2, 50])
     exact = 1 - mittag_leffler(-((run.times - start) ** q), q, 1.0).real
     np.testing.assert_allclose(run["x"], exact, rtol=1e-8)
 
 
 def test_an_initial_rate_counts_above_order_one():
-    run = solve(system(1.5, rate=0.5, x="-x"), step=0.5, end=30)
+    run = adaptively(system(1.5, rate=0.5, x="-x"), step=0.5, end=30)
     z = -(run.times**1.5)
     exact = mittag_leffler(z, 1.5, 1.0) + 0.5 * run.times * mittag_leffler(z, 1.5, 2.0)
     np.testing.assert_allclose(run["x"], exact.real, atol=1e-9)
@@ -93,13 +93,13 @@ KNOWN = {
 @pytest.mark.parametrize("name", KNOWN)
 def test_known_last_states(name, tolerance):
     model, end, state = KNOWN[name]
-    run = solve(model, tolerance, times=[end])
+    run = adaptively(model, tolerance, times=[end])
     np.testing.assert_allclose(run.states[-1], state, rtol=10 * tolerance)
 
 
 def test_the_direct_sum_converges_to_it():
     model = food_chain([0.7, 0.95, 1])
-    exact = solve(model, times=[20]).states[-1]
+    exact = adaptively(model, times=[20]).states[-1]
     coarse, fine = (
         np.abs(solve_directly(model, Scheme.of(model, "heun", step, 20), model.rhs)[-1] - exact)
         for step in (0.02, 0.005)
@@ -115,7 +115,9 @@ def test_stiff_van_der_pol_agrees_with_scipy(tolerance):
         return [u[1], 1000 * ((1 - u[0] ** 2) * u[1] - u[0])]
 
     theirs = solve_ivp(rhs, (0, 2), [2, 0], "LSODA", rtol=1e-13, atol=1e-13).y[:, -1]
-    np.testing.assert_allclose(solve(model, tolerance, end=2).states[-1], theirs, 10 * tolerance)
+    np.testing.assert_allclose(
+        adaptively(model, tolerance, end=2).states[-1], theirs, 10 * tolerance
+    )
 
 
 @pytest.mark.parametrize("tolerance", TOLERANCES[:3])
@@ -127,14 +129,14 @@ def test_a_trough_of_1e_minus_114_keeps_its_digits(tolerance):
 
     start = np.log([0.6, 0.6, 0.1])
     logs = solve_ivp(of_logs, (0, 3000), start, "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
-    run = solve(may_leonard(), tolerance, times=[3000])
+    run = adaptively(may_leonard(), tolerance, times=[3000])
     assert run["x"][-1] < 1e-110
     np.testing.assert_allclose(run.states[-1], np.exp(logs), rtol=100 * tolerance)
 
 
 @pytest.mark.parametrize(("scale", "end"), [(1e-30, 2), (1e30, 2), (1, 1e12), (1, 1e-12)])
 def test_units_do_not_matter(scale, end):
-    run = solve(system(0.5, [scale], x="-x"), end=end)
+    run = adaptively(system(0.5, [scale], x="-x"), end=end)
     exact = scale * mittag_leffler(-(end**0.5), 0.5, 1.0).real
     assert run["x"][-1] == pytest.approx(exact, rel=1e-9, abs=0)
 
@@ -148,7 +150,7 @@ def test_thirty_stiff_variables():
     shape = np.sin(np.pi * np.arange(1, size + 1) / 31)
     decay = mittag_leffler(-4 * 961 * math.sin(math.pi / 62) ** 2, 0.7, 1.0).real
     np.testing.assert_allclose(
-        solve(system(0.7, shape, **rod), end=1).states[-1], shape * decay, 1e-9
+        adaptively(system(0.7, shape, **rod), end=1).states[-1], shape * decay, 1e-9
     )
 
 
@@ -158,7 +160,7 @@ def test_a_short_pulse_is_not_stepped_over(q, start, log_length):
     stop = start + 10**log_length
     model = system(q, [0], {"a": start, "b": stop}, rate=0, x="a < t < b")
     exact = ((100 - start) ** q - (100 - stop) ** q) / gamma(q + 1)
-    assert solve(model, end=100)["x"][-1] == pytest.approx(exact, rel=1e-7)
+    assert adaptively(model, end=100)["x"][-1] == pytest.approx(exact, rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -173,7 +175,9 @@ def test_a_short_pulse_is_not_stepped_over(q, start, log_length):
     ],
 )
 def test_other_sudden_forcings(forcing, integral):
-    assert solve(system(1, [0], x=forcing), end=100)["x"][-1] == pytest.approx(integral, rel=1e-8)
+    assert adaptively(system(1, [0], x=forcing), end=100)["x"][-1] == pytest.approx(
+        integral, rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("tolerance", [1e-9, 1e-12, 1e-13])
@@ -190,17 +194,17 @@ def test_chuas_circuit_passes_its_kinks_where_rounding_is_the_error(tolerance):
 
 def test_dry_friction_sticks_where_it_should():
     """Each half swing is 0.8 shorter, until the spring cannot overcome the friction."""
-    run = solve(system(1, [3.5, 0], x="v", v="-x - 0.4*sign(v)"), end=30)
+    run = adaptively(system(1, [3.5, 0], x="v", v="-x - 0.4*sign(v)"), end=30)
     np.testing.assert_allclose(run.states[-1], [0.3, 0], atol=1e-8)
 
 
 def test_a_solution_slides_along_a_threshold():
     model = system(1, x="-2*x + 3*y/(1 + y)", y="x - y - (y > 0.3)*y")
-    np.testing.assert_allclose(solve(model, end=200).states[-1], [0.45 / 1.3, 0.3], rtol=1e-9)
+    np.testing.assert_allclose(adaptively(model, end=200).states[-1], [0.45 / 1.3, 0.3], rtol=1e-9)
 
 
 def test_the_output_spacing_leaves_the_solution_alone():
-    sparse, dense = (solve(food_chain(0.85), step=step, end=100.5) for step in (10, 0.01))
+    sparse, dense = (adaptively(food_chain(0.85), step=step, end=100.5) for step in (10, 0.01))
     assert list(sparse.times) == [*range(0, 101, 10), 100.5]
     np.testing.assert_allclose(sparse.states[:-1], dense.states[::1000], rtol=1e-9)
 

@@ -14,14 +14,12 @@ from fodyn.solvers import batch, full_memory, rules
 from fodyn.solvers.direct import solve_directly
 from fodyn.solvers.modes import EXACT_LAGS, PROXIES, modes
 from fodyn.solvers.scheme import Scheme
-from tests.helpers import food_chain, system
+from tests.helpers import food_chain, solve, system
 
 
 def difference(model, method, step, steps, rhs=None):
     direct = solve_directly(model, Scheme.of(model, method, step, steps * step), rhs)
-    return np.abs(
-        fodyn.solve(model, method=method, step=step, end=steps * step).states - direct
-    ).max()
+    return np.abs(solve(model, method=method, step=step, end=steps * step).states - direct).max()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +78,7 @@ def test_the_weights_equal_the_textbooks_in_high_precision(q, j):
 
 
 def test_a_longer_run_extends_a_shorter_one_exactly():
-    short, long = (fodyn.solve(food_chain(0.99), end=end).states for end in (1_000, 7_000))
+    short, long = (solve(food_chain(0.99), end=end).states for end in (1_000, 7_000))
     assert np.array_equal(short, long[: len(short)])
 
 
@@ -97,7 +95,7 @@ def test_results_do_not_depend_on_the_width_of_the_registers(monkeypatch):
             *fodyn.bifurcation(chain, "order=0.97:0.99:11", end=4_000).marks,
             fodyn.lyapunov(chain, end=500).exponents,
             fodyn.lyapunov(chain, "a0=0.46:0.48:3", end=500).exponents,
-            fodyn.solve(mixed, step=0.001, end=1).states,
+            solve(mixed, step=0.001, end=1).states,
         ]
 
     for narrow, wide in zip(results(False), results(True), strict=True):

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 import fodyn
 from benchmarks.rivals import plain_rhs, with_pycaputo
 from fodyn.solvers.scheme import METHODS
-from tests.helpers import food_chain, system
+from tests.helpers import food_chain, solve, system
 
 WITH_MEMORY = [name for name, method in METHODS.items() if method.rules]
 ABOVE_ONE = [name for name, method in METHODS.items() if method.above_order_one]
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 def fitted_order(model, method, error):
     counts = np.array([400, 800, 1600, 3200])
-    errors = [error(fodyn.solve(model, method=method, step=1 / n, end=1)) for n in counts]
+    errors = [error(solve(model, method=method, step=1 / n, end=1)) for n in counts]
     return -np.polyfit(np.log(counts), np.log(errors), 1)[0]
 
 
@@ -54,7 +54,7 @@ def test_order_of_convergence_to_the_mittag_leffler_function(method, q):
 def test_pece_agrees_with_pycaputo(orders):
     model = food_chain(orders)
     theirs = with_pycaputo(plain_rhs(model), orders, model.initial, 0.05, 600)
-    np.testing.assert_allclose(fodyn.solve(model, step=0.05, end=30).states, theirs, atol=1e-10)
+    np.testing.assert_allclose(solve(model, step=0.05, end=30).states, theirs, atol=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_order_one_agrees_with_scipy(method, tolerance):
     reference = solve_ivp(
         lambda t, x: model.rhs(x), (0, 50), model.initial, "DOP853", rtol=1e-12, atol=1e-12
     )
-    run = fodyn.solve(model, method=method, step=5e-4, end=50)
+    run = solve(model, method=method, step=5e-4, end=50)
     np.testing.assert_allclose(run.states[-1], reference.y[:, -1], atol=tolerance)
 
 
@@ -76,52 +76,50 @@ def test_a_variable_of_order_one_comes_back_from_deep_troughs(method, bystander)
     """The peaks follow from the first integral: x is 140.25 where y is 5."""
     equations = {"x": "x*(0.1 - 0.02*y)", "y": "y*(0.02*x - 0.4)", "z": "-z"}
     model = system([1, 1, bystander], [100, 50, 1], rate=0, **equations)
-    peaks = fodyn.solve(model, method=method, end=1000).observation.maxima
+    peaks = solve(model, method=method, end=1000).observation.maxima
     assert peaks.values == pytest.approx([140.25] * 6, abs=0.01)
     assert np.diff(peaks.times) == pytest.approx([83.2] * 5, abs=0.05)
 
 
 @pytest.mark.parametrize("method", ["pece", "heun"])
 def test_at_order_one_the_explicit_methods_are_heuns(method):
-    run = fodyn.solve(system(1, x="-x"), method=method, step=0.5, end=500)
+    run = solve(system(1, x="-x"), method=method, step=0.5, end=500)
     np.testing.assert_allclose(run["x"], (1 - 0.5 + 0.5**2 / 2) ** np.arange(1001), rtol=1e-12)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_equilibrium_stays_fixed(method):
     rest = fodyn.stability(food_chain(0.7)).equilibria[-1].coordinates
-    run = fodyn.solve(food_chain(0.7, a0=0.35).replace(initial=rest), method=method, end=100)
+    run = solve(food_chain(0.7, a0=0.35).replace(initial=rest), method=method, end=100)
     assert np.abs(run.states - rest).max() < 1e-12
 
 
 @pytest.mark.parametrize("method", sorted(set(METHODS) - set(ABOVE_ONE)))
 def test_a_method_refuses_an_order_that_it_cannot_take(method):
     with pytest.raises(fodyn.InputError, match="takes orders up to 1"):
-        fodyn.solve(system(1.5, rate=0, x="-x"), method=method)
+        solve(system(1.5, rate=0, x="-x"), method=method)
     with pytest.raises(fodyn.InputError, match="takes orders up to 1"):
         fodyn.bifurcation(system(0.5, rate=0, x="-x"), "order=0.5:1.5:3", method=method)
 
 
 def test_an_order_above_one_needs_its_rate():
     with pytest.raises(fodyn.InputError, match="y has order 1.05.*initial_rate"):
-        fodyn.solve(system([0.9, 1.05], rate={"x": 0}, x="-x", y="-y"))
+        solve(system([0.9, 1.05], rate={"x": 0}, x="-x", y="-y"))
 
 
 def test_trapezoid_solves_what_is_too_stiff_for_pece():
     stiff = system(0.3, y="-10*y")
-    failed = fodyn.solve(stiff, step=0.01, end=1)
+    failed = solve(stiff, step=0.01, end=1)
     assert (failed.status, failed.cause) == ("diverged", "step")
     exact = mittag_leffler(-10 * 10**0.3, 0.3, 1.0).real
-    assert fodyn.solve(stiff, method="trapezoid", step=0.01, end=10)["y"][-1] == pytest.approx(
+    assert solve(stiff, method="trapezoid", step=0.01, end=10)["y"][-1] == pytest.approx(
         exact, rel=1e-3
     )
 
 
 def test_newtons_method_pivots():
     """At this step, the first diagonal entry of I - w J is exactly zero."""
-    run = fodyn.solve(
-        system(1, x="4*x + y", y="-30*x - 7*y"), method="trapezoid", step=0.5, end=0.5
-    )
+    run = solve(system(1, x="4*x + y", y="-30*x - 7*y"), method="trapezoid", step=0.5, end=0.5)
     matrix = np.array([[4, 1], [-30, -7]]) / 4
     assert run.states[1] == pytest.approx(
         np.linalg.solve(np.eye(2) - matrix, (np.eye(2) + matrix) @ [1, 1])
@@ -131,7 +129,7 @@ def test_newtons_method_pivots():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("equation", ["1 + x^2", "-1 + 0.1*log(x)"])
 def test_a_run_that_fails_stops_at_its_last_good_step(method, equation):
-    run = fodyn.solve(system(1, x=equation), method=method, step=0.001, end=50, every=7)
+    run = solve(system(1, x=equation), method=method, step=0.001, end=50, every=7)
     assert run.status == "diverged"
     assert 0.7 < run.times[-1] < 1
     assert run.observation.diverged_at == pytest.approx(run.times[-1] + 0.001)
@@ -139,12 +137,12 @@ def test_a_run_that_fails_stops_at_its_last_good_step(method, equation):
 
 
 def test_a_negative_population_gets_a_warning():
-    [warning] = fodyn.solve(system(1, nonnegative=True, x="0*x", y="-1"), end=2).warnings
+    [warning] = solve(system(1, nonnegative=True, x="0*x", y="-1"), end=2).warnings
     assert "y goes negative at t = 1.01" in warning
 
 
 def test_every_keeps_the_same_numbers_and_the_last_step():
-    whole, thinned = (fodyn.solve(food_chain(0.85), end=2000, every=k) for k in (1, 7))
+    whole, thinned = (solve(food_chain(0.85), end=2000, every=k) for k in (1, 7))
     rows = [*range(0, 40_000, 7), 40_000]
     assert np.array_equal(thinned.states, whole.states[rows])
     assert np.array_equal(thinned.times, whole.times[rows])
@@ -153,7 +151,7 @@ def test_every_keeps_the_same_numbers_and_the_last_step():
 def test_memory_follows_the_output_kept():
     def peak(end, every):
         tracemalloc.start()
-        fodyn.solve(food_chain(0.85), end=end, every=every, error_estimate=False)
+        solve(food_chain(0.85), end=end, every=every)
         try:
             return tracemalloc.get_traced_memory()[1]
         finally:
@@ -164,17 +162,15 @@ def test_memory_follows_the_output_kept():
 
 
 def test_a_step_that_does_not_divide_the_end_is_kept_and_mentioned():
-    run = fodyn.solve(system(x="-x"), step=0.3, end=1)
+    run = solve(system(x="-x"), step=0.3, end=1)
     assert run.times[-1] == pytest.approx(1.2)
     assert "ends at 1.2" in run.warnings[0]
-    assert len(fodyn.solve(system(x="-x"), step=0.1, end=0.1 + 0.2).times) == 4
+    assert len(solve(system(x="-x"), step=0.1, end=0.1 + 0.2).times) == 4
 
 
 def test_thirty_variables_each_with_its_own_order():
     orders = np.linspace(0.5, 1.5, 30)
-    run = fodyn.solve(
-        system(orders, [0] * 30, rate=0, **{f"x{i}": "1" for i in range(30)}), end=100
-    )
+    run = solve(system(orders, [0] * 30, rate=0, **{f"x{i}": "1" for i in range(30)}), end=100)
     np.testing.assert_allclose(
         run.states[-1], [100**q / math.gamma(q + 1) for q in orders], rtol=1e-10
     )
