@@ -6,9 +6,10 @@ import warnings
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import measurements
+from benchmarks import accuracy, measurements
 from fodyn.analysis.sweep import usable_cores
 from fodyn.files import write_files
 from fodyn.output.blocks import Paragraph
@@ -32,7 +33,7 @@ def log_log(curves, across, upward):
 def main():
     warnings.simplefilter("ignore")
     libraries = ", ".join(
-        f"{name} {version(name)}" for name in ("llvmlite", "numba", "pycaputo", "fodeint")
+        f"{name} {version(name)}" for name in ("llvmlite", "numba", "scipy", "pycaputo", "fodeint")
     )
     machine = f"{usable_cores()} cores of {get_host_cpu_name()} under {platform.system()}"
     blocks = [
@@ -44,22 +45,35 @@ def main():
         blocks.append(table)
         return curves
 
+    errors = keep(*accuracy.error_against_time())
+    keep(accuracy.nine_digits())
+    keep(accuracy.against_scipy())
     keep(measurements.cost_of_a_step())
     keep(measurements.other_solvers())
-    errors = keep(*measurements.error_against_time())
     steps = keep(*measurements.growth_in_steps())
     variables = keep(*measurements.growth_in_variables())
     keep(measurements.peak_memory())
     keep(measurements.start_up())
 
-    panels = [
-        Panel(log_log(errors, "seconds", "error"), "Error against time"),
+    races = [
+        Panel(
+            log_log(
+                {k: np.reshape(v, (-1, 2)).T for k, v in curves.items()},
+                "seconds",
+                "relative error",
+            ),
+            title,
+        )
+        for title, curves in errors.items()
+    ]
+    growth = [
         Panel(log_log({"": steps}, "steps", "seconds"), "Growth in steps"),
         Panel(log_log({"": variables}, "variables", "seconds per step"), "Growth in variables"),
     ]
     page, tables = DOCS / "performance.md", as_markdown(blocks).removeprefix(SIGNATURE)
     text = FIGURES.sub(lambda _: f"{tables}\n", page.read_text(encoding="utf-8"))
-    write_files({page: text, DOCS / "performance.png": render(panels, 3, "png")})
+    plots = {"performance.png": races, "growth.png": growth}
+    write_files({page: text} | {DOCS / name: render(p, 2, "png") for name, p in plots.items()})
 
 
 main()

@@ -1,6 +1,5 @@
-"""The measurements. Each gives a table, and some also give curves for the plot."""
+"""The cost of steps, sweeps and commands. Each measurement gives a table, and some a curve too."""
 
-import math
 import os
 import subprocess
 import sys
@@ -13,6 +12,7 @@ import numpy as np
 
 import fodyn
 from benchmarks import rivals
+from benchmarks.timing import seconds, typical
 from fodyn.output.blocks import Table
 from fodyn.solvers.direct import solve_directly
 from fodyn.solvers.scheme import Scheme
@@ -23,23 +23,12 @@ FODYN = [sys.executable, "-m", "fodyn"]
 SWEEP = "a0=0.25:0.5:1000"
 
 
-def seconds(work):
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def typical(work, repeats=7):
-    work()
-    return median(seconds(work) for _ in range(repeats))
-
-
-def heun_step(steps=2_000_000):
+def memoryless_step(steps=2_000_000):
     return seconds(partial(rivals.heun, tuple(MODEL.parameters.values()), STEP, steps)) / steps
 
 
 def solving(steps, model=MODEL, **options):
-    return partial(fodyn.solve, model, step=STEP, end=steps * STEP, **options)
+    return partial(fodyn.solve, model, step=STEP, end=steps * STEP, error_estimate=False, **options)
 
 
 def command(arguments, cache=None):
@@ -62,12 +51,19 @@ def cost_of_a_step():
     sweep = partial(fodyn.bifurcation, MODEL, step=STEP, end=10_000, jobs=2)
     grid = "a0=0.25:0.5:100", "order=0.6:1:100"
     cases = [
-        ("One trajectory, every step kept", solving(10**6), 10**6, 15),
-        ("One trajectory, every 100th kept", solving(10**6, every=100), 10**6, 15),
+        ("One trajectory by pece, every step kept", solving(10**6), 10**6, 15),
+        ("The same with every 100th kept", solving(10**6, every=100), 10**6, 15),
+        ("The same by heun", solving(10**6, every=100, method="heun"), 10**6, 15),
         ("The same by grunwald", solving(10**6, every=100, method="grunwald"), 10**6, 15),
         ("The same by trapezoid", solving(10**6, every=100, method="trapezoid"), 10**6, 15),
-        ("Sweep of a0, 1,000 × 200,000 steps, 2 cores", partial(sweep, SWEEP), 2 * 10**8, 5),
-        ("Sweep of the order, the same size", partial(sweep, "order=0.6:1:1000"), 2 * 10**8, 3),
+        (
+            "Sweep of a0 by pece, 1,000 × 200,000 steps, 2 cores",
+            partial(sweep, SWEEP),
+            2 * 10**8,
+            5,
+        ),
+        ("The same by heun", partial(sweep, SWEEP, method="heun"), 2 * 10**8, 5),
+        ("Sweep of the order by pece", partial(sweep, "order=0.6:1:1000"), 2 * 10**8, 3),
         (
             "Regime map, 100 × 100 × 100,000 steps, 2 cores",
             partial(fodyn.regime_map, MODEL, *grid, step=STEP, end=5000, jobs=2),
@@ -75,18 +71,26 @@ def cost_of_a_step():
             1,
         ),
     ]
-    heun_step(1)
-    sweep("a0=0.25:0.5:8")
+    memoryless_step(1)
+    for method in ("pece", "heun"):
+        sweep("a0=0.25:0.5:8", method=method)
     rows, floors = [], []
     for name, work, steps, repeats in cases:
         if steps <= 10**6:
             work()
-        pairs = [(heun_step(), seconds(work) / steps) for _ in range(repeats)]
+        pairs = [(memoryless_step(), seconds(work) / steps) for _ in range(repeats)]
         floors += [floor for floor, _ in pairs]
         ratio, cost = median(own / floor for floor, own in pairs), median(own for _, own in pairs)
         rows.append([name, f"{cost * 1e9:.1f}", f"{ratio:.2f}"])
+    share = median(
+        seconds(partial(sweep, SWEEP, method="heun")) / seconds(partial(sweep, SWEEP))
+        for _ in range(5)
+    )
+    note = f"Run in turns, the sweep by heun takes {share:.2f} of the time of that by pece."
     floor = ["Heun step without memory, compiled by numba", f"{median(floors) * 1e9:.1f}", "1"]
-    return Table("Wall time per trajectory step", ["", "ns", "Heun steps"], [floor, *rows])
+    return Table(
+        "Wall time per trajectory step", ["", "ns", "Memoryless steps"], [floor, *rows], note
+    )
 
 
 def other_solvers(steps=20_000):
@@ -106,44 +110,6 @@ def other_solvers(steps=20_000):
         rows.append([name, f"{spent:.2f}", f"{spent / own:,.0f}", gap])
     columns = ["", "Seconds", "Times fodyn's", "Largest difference"]
     return Table(f"A run of {steps:,} steps", columns, rows)
-
-
-def error_against_time():
-    """The test problem of Diethelm, Ford and Freed (2002), whose solution at t = 1 is 1/4."""
-    q = 0.75
-    equation = (
-        "40320/gamma(9 - q)*t^(8 - q) - 3*gamma(5 + q/2)/gamma(5 - q/2)*t^(4 - q/2)"
-        " + 9/4*gamma(q + 1) + (3/2*t^(q/2) - t^4)^3 - abs(y)^(3/2)"
-    )
-    model = fodyn.load_model(
-        {"equations": {"y": equation}, "parameters": {"q": q}, "order": q, "initial": 0}
-    )
-    a, b = 40320 / math.gamma(9 - q), 3 * math.gamma(5 + q / 2) / math.gamma(5 - q / 2)
-
-    def rhs(y, t):
-        forcing = a * t ** (8 - q) - b * t ** (4 - q / 2) + 9 / 4 * math.gamma(q + 1)
-        return forcing + (1.5 * t ** (q / 2) - t**4) ** 3 - abs(y) ** 1.5
-
-    def own(method):
-        return lambda steps: fodyn.solve(model, method=method, step=1 / steps, end=1).states
-
-    def other(solver):
-        return lambda steps: solver(rhs, [q], [0.0], 1 / steps, steps)
-
-    solvers = {f"fodyn {method}": (own(method), 17) for method in ("trapezoid", "pece", "grunwald")}
-    solvers["pycaputo PECE"] = other(rivals.with_pycaputo), 13
-    solvers["fodeint Euler"] = other(rivals.with_fodeint), 13
-    curves, rows = {}, []
-    for name, (solve, largest) in solvers.items():
-        counts = [2**power for power in range(7, largest + 1, 2)]
-        times = [typical(partial(solve, steps), 3) for steps in counts]
-        errors = [abs(solve(steps)[-1, 0] - 0.25) for steps in counts]
-        curves[name] = times, errors
-        rows.append([name, f"{counts[-1]:,}", f"{times[-1]:.3f}", f"{errors[-1]:.1e}"])
-    title = (
-        f"Error at t = 1 on the Diethelm-Ford-Freed problem at order {q}, at the finest step tried"
-    )
-    return Table(title, ["", "Steps", "Seconds", "Error"], rows), curves
 
 
 def growth_in_steps():
@@ -182,7 +148,9 @@ def growth_in_variables(steps=200_000):
 def start_up():
     imports = [sys.executable, "-c", "import numba, scipy.optimize, sympy"]
     rows = []
-    for arguments in ("--help", "stability --model leslie_gower", "simulate --model leslie_gower"):
+    simulate = "simulate --model leslie_gower"
+    lines = "--help", "stability --model leslie_gower", simulate, f"{simulate} --no-error-estimate"
+    for arguments in lines:
         with tempfile.TemporaryDirectory() as cache:
             cold = command([*FODYN, *arguments.split()], cache)[0]
             pairs = [

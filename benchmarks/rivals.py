@@ -1,12 +1,15 @@
 """What fodyn is measured against: the compiled floor, and other Python solvers."""
 
+from functools import partial
+
 import numba
 import numpy as np
 from pycaputo.controller import make_fixed_controller
 from pycaputo.derivatives import CaputoDerivative
 from pycaputo.events import StepCompleted
-from pycaputo.fode.caputo import PECE
+from pycaputo.fode.caputo import PECE, Trapezoidal
 from pycaputo.stepping import evolve
+from scipy.integrate import odeint, solve_ivp
 
 
 def leslie_gower(x, y, z, parameters):
@@ -38,16 +41,19 @@ def plain_rhs(model):
     return lambda state, time: np.array(leslie_gower(*state.tolist(), parameters))
 
 
-def with_pycaputo(rhs, orders, initial, step, steps):
-    method = PECE(
+def with_pycaputo(rhs, orders, initial, step, steps, jacobian=None):
+    """By PECE or, with a Jacobian, by the implicit trapezoid rule."""
+    kind = partial(PECE, corrector_iterations=1)
+    if jacobian:
+        kind = partial(Trapezoidal, source_jac=lambda time, state: jacobian(state, time))
+    method = kind(
         ds=tuple(map(CaputoDerivative, orders)),
         control=make_fixed_controller(step, tstart=0.0, nsteps=steps),
         source=lambda time, state: rhs(state, time),
         y0=(np.array(initial, float),),
-        corrector_iterations=1,
     )
     events = evolve(method, dtinit=step)
-    return np.array([event.y for event in events if isinstance(event, StepCompleted)])
+    return np.array([event.y.ravel() for event in events if isinstance(event, StepCompleted)])
 
 
 def with_fodeint(rhs, orders, initial, step, steps):
@@ -56,3 +62,15 @@ def with_fodeint(rhs, orders, initial, step, steps):
     return fodeint.caputoEuler(
         orders[0], rhs, np.array(initial, float), step * np.arange(steps + 1)
     )
+
+
+def with_scipy(problem, tolerance, method):
+    """The last state. The implicit methods get the exact Jacobian if the problem has one."""
+    rhs, jacobian, start = problem.rhs, problem.jacobian, problem.model.initial
+    options = {"rtol": tolerance, "atol": tolerance}
+    if method == "odeint":
+        return odeint(rhs, start, [0, problem.end], Dfun=jacobian, mxstep=10**7, **options)[-1]
+    if jacobian:
+        options["jac"] = lambda time, state: jacobian(state, time)
+    span = 0, problem.end
+    return solve_ivp(lambda time, state: rhs(state, time), span, start, method, **options).y[:, -1]

@@ -15,7 +15,7 @@ from fodyn.model.compilation import require_compilable
 from fodyn.model.expression import walk
 from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
-from fodyn.solvers.adaptive.integration import derived
+from fodyn.solvers.adaptive.integration import check_kernel_size
 from fodyn.solvers.adaptive.kernel import LOOSEST, Accuracy
 from fodyn.solvers.field import System
 from fodyn.solvers.grunwald import GRUNWALD
@@ -188,7 +188,7 @@ class Scheme:
         with within("method"):
             system, series = System.of(model), self.series(np.array([model.orders]))
             if self.method == ADAPTIVE:
-                require_compilable(derived(system))
+                check_kernel_size(system)
             else:
                 require_compilable(METHODS[self.method].derived(system, series))
 

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import islice
 from operator import sub
 
@@ -13,6 +13,7 @@ import numpy as np
 from fodyn.arrays import Floats
 from fodyn.jit.program import Workspace
 from fodyn.model.calculus import rounding_scale
+from fodyn.model.compilation import require_compilable
 from fodyn.model.domain import extended, roots_in
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import Expr, symbol, symbols, walk
@@ -51,12 +52,13 @@ class Landing:
         return f"{self.what} at t = {self.time:g}, and {then}"
 
 
-def derived(system: System) -> list[Expr]:
-    """What the kernel evaluates, so that its size can be checked before a run."""
+@lru_cache(maxsize=32)
+def check_kernel_size(system: System) -> None:
     smooth, _ = freeze(system)
-    return [*slopes_of(smooth).values(), *rounding_scale(smooth.extended)]
+    require_compilable([*slopes_of(smooth).values(), *rounding_scale(smooth.extended)])
 
 
+@lru_cache(maxsize=32)
 def seconds_per_attempt(system: System) -> float:
     """A rough cost, from counts alone, so that a budget is the same on every machine."""
     smooth, switches = freeze(system)
