@@ -13,7 +13,8 @@ from benchmarks import accuracy, measurements
 from fodyn.analysis.sweep import usable_cores
 from fodyn.files import write_files
 from fodyn.output.blocks import Paragraph
-from fodyn.output.figures.canvas import BLUE, Panel, render
+from fodyn.output.figures.canvas import render
+from fodyn.output.figures.panel import BLUE, Panel
 from fodyn.output.pages import SIGNATURE, as_markdown
 from fodyn.output.terminal import show
 

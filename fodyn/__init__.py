@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         solve,
         stability,
         stability_map,
+        tabulate,
     )
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "solve",
     "stability",
     "stability_map",
+    "tabulate",
 ]
 
 

@@ -1,40 +1,30 @@
 """The commands as Python functions. Keywords mean what the options of the same name mean.
 
 Bad input raises `InputError`. A result's `warnings` are also issued as Python warnings.
+Every result has `plot()` and `to_dict()`, and shows as its table.
 """
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
-from fodyn.analysis.bifurcation import Diagram
-from fodyn.analysis.branches import Branches
-from fodyn.analysis.lyapunov import Exponents
-from fodyn.analysis.regime_map import RegimeMap
-from fodyn.analysis.simulation import Simulation
-from fodyn.analysis.stability import Stability
-from fodyn.analysis.stability_map import StabilityMap
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, within
-from fodyn.experiment import kinds
-from fodyn.experiment.options import Options
-from fodyn.model.fields import read_count
-from fodyn.model.loading import load_model
-from fodyn.model.model import Model
-from fodyn.output.results import Result
-
-__all__ = [
-    "Model",
-    "bifurcation",
-    "branches",
-    "load_model",
-    "lyapunov",
-    "regime_map",
-    "solve",
-    "stability",
-    "stability_map",
-]
+from fodyn.model.loading import load_model as load_model
+from fodyn.model.model import Model as Model
+from fodyn.model.value_types import read_count
+from fodyn.tasks.bifurcation.result import BifurcationResult
+from fodyn.tasks.branches.result import BranchesResult
+from fodyn.tasks.lyapunov.result import LyapunovResult
+from fodyn.tasks.regime_map.result import RegimeMapResult
+from fodyn.tasks.result import Result
+from fodyn.tasks.schema import Options
+from fodyn.tasks.simulate.result import SimulateResult
+from fodyn.tasks.stability.result import StabilityResult
+from fodyn.tasks.stability_map.result import StabilityMapResult
+from fodyn.tasks.table import TASK_TYPES
+from fodyn.tasks.tabulate.result import TabulateResult
 
 R = TypeVar("R", bound=Result)
 
@@ -62,18 +52,90 @@ def solve(
     stages: int | None = None,
     terms: int | None = None,
     squared_gamma: bool = False,
-) -> Simulation:
+) -> SimulateResult:
     """Solve from the model's initial state.
 
-    The result has `times` (rows,), `states` (rows, variables), `status`, `regime` and `error`.
-    `result["x"]` is one variable over time.
+    Parameters
+    ----------
+    model : Model
+        The equations, with their parameters, orders and initial state.
+    method : {"pece", "heun", "adaptive", "grunwald", "trapezoid", "homotopy"}
+        The solver. A `tolerance` or `times` without a method selects "adaptive".
+    tolerance : float, optional
+        The relative error for "adaptive". Default 1e-9.
+    step, end : float, optional
+        By default the model's. For "adaptive", the step is the spacing of the output.
+    every : int
+        Keep each `every`-th step, and the last.
+    times : sequence of float, optional
+        The output times of "adaptive", in place of `step` and `end`.
+    error_estimate : bool
+        Compare the run with a more accurate one, which takes up to about a second.
+    check : bool
+        Repeat the run at smaller steps, and compare the regimes.
+    variable : str, optional
+        The variable whose maxima decide the regime. Default: the first.
+    transient : float, optional
+        The time that is left out of that decision. Default: half the run.
+    stages, terms : int, optional
+        For "homotopy": the number of stages, in place of a step, and of series terms.
+    squared_gamma : bool
+        For "homotopy": the second term as Esquivel-Navarrete et al. print it.
+
+    Returns
+    -------
+    SimulateResult
+        With `times` (rows,), `states` (rows, variables), `status`, `cause`, `regime`, `error`
+        and `trusted_until`. `result["x"]` is one variable over time.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> model = fodyn.load_model({"equations": {"x": "-x"}, "order": 0.5, "initial": 1})
+    >>> run = fodyn.solve(model, tolerance=1e-10, end=1)
+    >>> print(f"{run['x'][-1]:.9f}")
+    0.427583576
     """
-    return _run(kinds.prepare_simulation, **locals())
+    return _run(
+        SimulateResult,
+        model,
+        method=method,
+        tolerance=tolerance,
+        step=step,
+        end=end,
+        every=every,
+        times=times,
+        error_estimate=error_estimate,
+        check=check,
+        variable=variable,
+        transient=transient,
+        stages=stages,
+        terms=terms,
+        squared_gamma=squared_gamma,
+    )
 
 
-def stability(model: Model) -> Stability:
-    """The `equilibria`, each with its `point`, `eigenvalues`, `critical_order` and `verdict`."""
-    return _run(kinds.prepare_stability, model)
+def stability(model: Model) -> StabilityResult:
+    """Find the equilibria, and judge each at the model's orders.
+
+    Parameters
+    ----------
+    model : Model
+        Its equations must not depend on t.
+
+    Returns
+    -------
+    StabilityResult
+        With `equilibria`, each with its `name`, `point`, `eigenvalues`, `critical_order` and
+        `verdict`. `complete` says whether the method finds them all.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> [(e.name, e.verdict) for e in fodyn.stability(fodyn.load_model("sir")).equilibria]
+    [('disease-free', 'unstable'), ('endemic', 'stable')]
+    """
+    return _run(StabilityResult, model)
 
 
 def bifurcation(
@@ -90,17 +152,78 @@ def bifurcation(
     section: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> Diagram:
-    """Runs along `sweep`, such as "a0=0.25:0.5:500".
+) -> BifurcationResult:
+    """Collect the maxima of a run for each value of a sweep.
 
-    The result has the `values`, and for each its `marks` and one of `points` with a `regime`.
+    Parameters
+    ----------
+    model, method, tolerance, step, end, variable, transient
+        As for `solve`.
+    sweep : str
+        "NAME=FROM:TO:COUNT", with a parameter or `order` as the name.
+    minima : bool
+        Collect minima in place of maxima.
+    section : str, optional
+        An equation, such as "y=1.2". Collect the variable where its left side rises through its
+        right.
+    jobs : int, optional
+        The number of cores. Default: all.
+    scheduler : str, optional
+        The address of a dask scheduler to run on.
+
+    Returns
+    -------
+    BifurcationResult
+        With the `values`, and for each its `marks` and one of `points`, which has a `regime`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> diagram = fodyn.bifurcation(fodyn.load_model("leslie_gower"), "order=0.7:0.85:2")
+    >>> [point.regime.label for point in diagram.points]
+    ['equilibrium', 'period-1']
     """
-    return _run(kinds.prepare_bifurcation, **locals())
+    return _run(
+        BifurcationResult,
+        model,
+        sweep=sweep,
+        method=method,
+        tolerance=tolerance,
+        step=step,
+        end=end,
+        variable=variable,
+        transient=transient,
+        minima=minima,
+        section=section,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
 
 
-def branches(model: Model, sweep: str) -> Branches:
-    """The `branches` of equilibria along `sweep`, and the `events` on them."""
-    return _run(kinds.prepare_branches, **locals())
+def branches(model: Model, sweep: str) -> BranchesResult:
+    """Follow the equilibria along a sweep, and locate Hopf, fold and transcritical points.
+
+    Parameters
+    ----------
+    model : Model
+        Its equations must not depend on t.
+    sweep : str
+        As for `bifurcation`.
+
+    Returns
+    -------
+    BranchesResult
+        With `events`, each with its `kind`, `value` and `point`, and `branches`, each with its
+        `values`, `states` and `verdicts`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> [event] = fodyn.branches(fodyn.load_model("sir"), "beta=0.05:0.5:50").events
+    >>> event.kind, round(event.value, 6)
+    ('transcritical', 0.12)
+    """
+    return _run(BranchesResult, model, sweep=sweep)
 
 
 def lyapunov(
@@ -116,14 +239,80 @@ def lyapunov(
     count: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> Exponents:
-    """The `exponents`, largest first: (count,), or (values, count) along a sweep."""
-    return _run(kinds.prepare_exponents, **locals())
+) -> LyapunovResult:
+    """Compute the Lyapunov exponents of one run, or of each run along a sweep.
+
+    Parameters
+    ----------
+    model, method, step, end
+        As for `solve`. The method needs a fixed step and a memory.
+    sweep, jobs, scheduler
+        As for `bifurcation`.
+    transient : float, optional
+        The time that is left out. Default: a tenth of the run.
+    memory : {"full", "restart"}
+        "restart" is the Danca-Kuznetsov algorithm.
+    renormalise : float, optional
+        The time between renormalisations. Default: 20 steps.
+    count : int, optional
+        Compute only so many of the largest.
+
+    Returns
+    -------
+    LyapunovResult
+        With `exponents`, largest first: (count,), or (values, count) along a sweep. `spectra`
+        has each run's `uncertainties` and `status`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> lorenz = fodyn.load_model("lorenz").replace(order=1)
+    >>> print(f"{fodyn.lyapunov(lorenz, end=2000).exponents[0]:.1f}")
+    0.9
+    """
+    return _run(
+        LyapunovResult,
+        model,
+        sweep=sweep,
+        method=method,
+        step=step,
+        end=end,
+        transient=transient,
+        memory=memory,
+        renormalise=renormalise,
+        count=count,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
 
 
-def stability_map(model: Model, first: str, second: str, *, at: str | None = None) -> StabilityMap:
-    """`verdicts` and `critical_orders` over two sweeps, with the first along the rows."""
-    return _run(kinds.prepare_stability_map, model, sweep=[first, second], at=at)
+def stability_map(
+    model: Model, first: str, second: str, *, at: str | None = None
+) -> StabilityMapResult:
+    """Judge the equilibria over two sweeps.
+
+    Parameters
+    ----------
+    model : Model
+        Its equations must not depend on t.
+    first, second : str
+        Sweeps, as for `bifurcation`.
+    at : str, optional
+        Judge only the equilibrium of this name. By default, a cell is stable if any is.
+
+    Returns
+    -------
+    StabilityMapResult
+        With `verdicts` and `critical_orders`, which have the first sweep along their rows.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> sir = fodyn.load_model("sir")
+    >>> fodyn.stability_map(sir, "beta=0.1:0.5:2", "order=0.5:1:2", at="disease-free").verdicts
+    [['stable', 'stable'], ['unstable', 'unstable']]
+    """
+    return _run(StabilityMapResult, model, sweep=[first, second], at=at)
 
 
 def regime_map(
@@ -139,25 +328,86 @@ def regime_map(
     transient: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-) -> RegimeMap:
-    """The simulated `regimes` over two sweeps, with the first along the rows."""
-    given = dict(locals())
-    return _run(kinds.prepare_regime_map, sweep=[given.pop("first"), given.pop("second")], **given)
+) -> RegimeMapResult:
+    """Find what a run does in the end, for each cell of two sweeps.
+
+    Parameters
+    ----------
+    model, method, tolerance, step, end, variable, transient
+        As for `solve`.
+    first, second, jobs, scheduler
+        The sweeps and where they run, as for `bifurcation`.
+
+    Returns
+    -------
+    RegimeMapResult
+        With `regimes`, which has the first sweep along its rows. Each has a `label` and its
+        `evidence`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> chain = fodyn.load_model("leslie_gower")
+    >>> found = fodyn.regime_map(chain, "a0=0.27:0.35:2", "order=0.7:0.85:2")
+    >>> [regime.label for regime in found.regimes[1]]
+    ['equilibrium', 'period-1']
+    """
+    return _run(
+        RegimeMapResult,
+        model,
+        sweep=[first, second],
+        method=method,
+        tolerance=tolerance,
+        step=step,
+        end=end,
+        variable=variable,
+        transient=transient,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+
+
+def tabulate(model: Model, sweep: str, *, show: str | Sequence[str]) -> TabulateResult:
+    """Evaluate a model's quantities along a sweep.
+
+    Parameters
+    ----------
+    model : Model
+        Its `quantities` are what can be shown.
+    sweep : str
+        As for `bifurcation`, or over `t`.
+    show : str or sequence of str
+        The names of the quantities.
+
+    Returns
+    -------
+    TabulateResult
+        With `values`, a row for each value of the sweep and a column for each of `names`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> fodyn.tabulate(fodyn.load_model("sir"), "beta=0.12:0.24:2", show="R0").values.round(6)
+    array([[1.],
+           [2.]])
+    """
+    return _run(TabulateResult, model, sweep=sweep, show=show)
 
 
 def _run(
-    prepare: Callable[[Model, Options], kinds.Work[R]],
+    result_type: type[R],
     model: Model,
     jobs: int | None = None,
     scheduler: str | None = None,
-    **given: Any,
+    **keywords: Any,
 ) -> R:
     if not isinstance(model, Model):
         raise InputError("expected a Model, such as load_model gives", ("model",))
     with within("jobs"):
         engine = Engine(None if jobs is None else read_count(jobs), scheduler)
-    options = Options.read({k: v for k, v in given.items() if v is not None and v is not _PECE})
-    result = prepare(model, options)(engine)
+    given = Options.read({k: v for k, v in keywords.items() if v is not None and v is not _PECE})
+    [options] = [task.options for task in TASK_TYPES if task.result is result_type]
+    result = result_type.planned(model, options(**given.given()))(engine)
     for text in result.warnings:
         warnings.warn(text, stacklevel=3)
     return result

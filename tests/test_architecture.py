@@ -7,7 +7,19 @@ import pytest
 import fodyn
 from tests.helpers import ROOT
 
-LAYERS = ["cli", "api", "experiment", "output", "analysis", "solvers", "model", "jit", "reading"]
+LAYERS = [
+    "cli",
+    "api",
+    "experiment",
+    "claims",
+    "tasks",
+    "output",
+    "analysis",
+    "solvers",
+    "model",
+    "jit",
+    "reading",
+]
 SOURCES = [path for path in (ROOT / "fodyn").rglob("*.py") if not path.name.startswith("__")]
 
 

@@ -5,10 +5,11 @@ import re
 import pytest
 
 import fodyn
-from fodyn.experiment.config import ClaimEntry, Config, PanelEntry
-from fodyn.experiment.options import Options
-from fodyn.shelves import CATALOGUE
+from fodyn.built_in import CATALOGUE
+from fodyn.claims.entry import ClaimEntry
+from fodyn.experiment.config import Config, PanelEntry
 from fodyn.solvers.scheme import METHODS
+from fodyn.tasks.schema import Options
 from tests.helpers import ROOT, system
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

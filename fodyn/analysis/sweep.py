@@ -18,7 +18,7 @@ from fodyn import limits
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
 from fodyn.solvers.batch import LANES
-from fodyn.solvers.observation import Progress
+from fodyn.solvers.observers.observed_run import Progress
 from fodyn.solvers.scheme import Scheme
 from fodyn.version import code_fingerprint
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fodyn.analysis.theorems import theory_scope
+from fodyn.analysis.stability.theorems import theory_scope
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Axis

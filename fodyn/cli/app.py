@@ -3,15 +3,17 @@
 import io
 import os
 import sys
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
+from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.cli import flags
-from fodyn.cli.analyses import ANALYSES
+from fodyn.cli.analyses import task_command
 from fodyn.cli.flags import names_on, option, switch
 from fodyn.cli.status import exit_status
-from fodyn.shelves import CATALOGUE, CONFIGS
+from fodyn.tasks.options import Stepping
+from fodyn.tasks.table import COMMANDS
 from fodyn.version import __version__
 
 app = typer.Typer(
@@ -54,6 +56,7 @@ def run(
             autocompletion=names_on(CONFIGS),
         ),
     ],
+    *,
     out: Annotated[
         flags.Text,
         option(
@@ -74,15 +77,9 @@ def run(
         bool, switch("--quiet", "Print the claims, but not the tasks' tables.", "Output")
     ] = False,
     as_json: flags.Json = False,
-    parameters: flags.Set = None,
-    order: flags.Order = None,
-    initial: flags.Initial = None,
-    method: flags.Method = None,
-    tolerance: flags.Tolerance = None,
-    step: flags.Step = None,
-    end: flags.End = None,
     jobs: flags.Jobs = None,
     scheduler: flags.Scheduler = None,
+    **overrides: Any,
 ) -> None:
     """Run configs: their tasks, their figures, and a verdict on each claim.
 
@@ -90,15 +87,18 @@ def run(
 
     Example: fodyn run mondal_ex3 --html
     """
-    given = dict(locals())
     with exit_status():
-        from fodyn.cli.experiments import run_configs
+        from fodyn.cli.arguments import engine_for
+        from fodyn.cli.experiments import Output, run_configs
 
-        raise typer.Exit(run_configs(given))
+        output = Output(out, formats or [], html=html, quiet=quiet, as_json=as_json)
+        raise typer.Exit(run_configs(configs, overrides, engine_for(jobs, scheduler), output))
 
 
-for _command in ANALYSES:
-    app.command(_command.__name__.removesuffix("_"))(_command)
+_OVERRIDES = ("parameters", "order", "initial", "method", "tolerance", "step", "end")
+flags.add_flags(run, {key: Stepping.declarations()[key] for key in _OVERRIDES})
+for _name in COMMANDS:
+    app.command(_name)(task_command(_name))
 
 
 @app.command()

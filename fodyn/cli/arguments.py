@@ -1,17 +1,20 @@
 """Command-line values as a task's options."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from fodyn.analysis.sweep import Engine
+from fodyn.cli.checkpoints import CheckpointStore
+from fodyn.cli.flags import flag_name
 from fodyn.errors import DECIMAL_COMMA, InputError, excerpt
-from fodyn.experiment.options import Layer, Options
-from fodyn.model.fields import read_count
-from fodyn.output.checkpoints import CheckpointStore
+from fodyn.model.value_types import read_count
 from fodyn.output.terminal import progress
 from fodyn.reading.document import Document
+from fodyn.tasks.layers import Layer
+from fodyn.tasks.schema import Options
+from fodyn.tasks.table import DECLARATIONS
 
 _MOST_JOBS = 1024
 _COMMA_OUTSIDE_BRACKETS = re.compile(r"[,;](?![^()]*\))")
@@ -22,43 +25,35 @@ class _CommandLine(Document):
         """The option stands in for a file, a line and a key."""
         if error.key:
             key, *rest = error.key
-            error.place = "--set" if key == "parameters" else f"--{str(key).replace('_', '-')}"
+            error.place = flag_name(str(key), DECLARATIONS.get(str(key)))
             error.key = tuple(part for part in rest if isinstance(part, str))
 
 
 COMMAND_LINE = _CommandLine("", None)
 
 
-def read_layer(given: dict[str, Any], *, shared: bool = False) -> Layer:
-    fields = Options.model_fields
-    data = {
-        key: value
-        for key, value in given.items()
-        if key in fields
-        and value is not None
-        and not (isinstance(value, bool) and value == fields[key].default)
-    }
+def read_layer(options: Mapping[str, Any], *, shared: bool = False) -> Layer:
+    data = {key: value for key, value in options.items() if value is not None}
     with COMMAND_LINE.locating():
-        if "parameters" in data:
-            data["parameters"] = _assignments(data["parameters"], "parameters")
-        for key in ("order", "initial", "initial_rate", "times"):
-            if key in data:
-                data[key] = _per_variable(data[key], key)
+        for key, text in data.items():
+            if DECLARATIONS[key].form == "assignments":
+                data[key] = _assignments(text, key)
+            elif DECLARATIONS[key].form == "commas":
+                data[key] = _per_variable(text, key)
         return Layer(Options.read(data), COMMAND_LINE, shared=shared)
 
 
 @contextmanager
-def engine_for(given: dict[str, Any]) -> Iterator[Engine]:
+def engine_for(jobs: str | None, scheduler: str | None) -> Iterator[Engine]:
     """Checkpoints are kept if the command is cut short, also those of sweeps that it completed."""
-    jobs, scheduler = given.get("jobs"), given.get("scheduler")
     try:
         if jobs is not None and scheduler:
             raise InputError("on a cluster, the workers set the number of cores")
-        jobs = None if jobs is None else min(read_count(jobs), _MOST_JOBS)
+        cores = None if jobs is None else min(read_count(jobs), _MOST_JOBS)
     except InputError as error:
         raise InputError(error.reason, place="--jobs") from None
     store = CheckpointStore()
-    yield Engine(jobs, scheduler, progress, store)
+    yield Engine(cores, scheduler, progress, store)
     store.discard()
 
 

@@ -5,19 +5,19 @@ import sys
 from importlib.resources import files
 from pathlib import Path
 
+from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.errors import InputError
 from fodyn.experiment.config import Config
 from fodyn.files import write_files
 from fodyn.model.file import ModelFile
 from fodyn.model.loading import load_model
 from fodyn.model.model import Model
-from fodyn.output.blocks import Table
+from fodyn.output.blocks import Block, Paragraph, Table
 from fodyn.output.json_data import Record, dumps
-from fodyn.output.tables import model_blocks
+from fodyn.output.numbers import real
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
 from fodyn.reading.text import read_text
-from fodyn.shelves import CATALOGUE, CONFIGS
 
 
 def list_models(as_json: bool) -> None:
@@ -43,7 +43,37 @@ def show_model(name: str, as_json: bool) -> None:
     if as_json:
         sys.stdout.write(dumps(_model_record(model)))
     else:
-        show(model_blocks(model))
+        show(_model_blocks(model))
+
+
+def _model_blocks(model: Model) -> list[Block]:
+    about = [model.title or model.name, model.reference, model.description.strip()]
+    starts = map(real, model.initial) if model.initial else ["none"] * len(model.variables)
+    equations = zip(model.variables, model.equations, map(real, model.orders), starts, strict=True)
+    values = [
+        (name, d.text, real(model.parameters[name], 10)) for name, d in model.definitions.items()
+    ]
+    blocks: list[Block] = [
+        Paragraph("\n".join(filter(None, about))),
+        Table(
+            "Equations",
+            ["Variable", "Derivative", "Order", "Start"],
+            [[name, equation.text, order, start] for name, equation, order, start in equations],
+            f"Unless told otherwise, runs take steps of {model.step:g} to t = {model.end:g}.",
+        ),
+    ]
+    if values:
+        rows = [[name, value, text if text != value else ""] for name, text, value in values]
+        blocks.append(Table("Parameters", ["Name", "Value", "Defined as"], rows))
+    for title, formulas in [
+        ("Named equilibria", model.theory.equilibria),
+        ("Quantities", model.theory.quantities),
+    ]:
+        if formulas:
+            blocks.append(
+                Table(title, ["Name", "Definition"], [[n, f.text] for n, f in formulas.items()])
+            )
+    return blocks
 
 
 def _model_record(model: Model) -> Record:

@@ -2,14 +2,14 @@
 
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fodyn.analysis.sweep import Engine
-from fodyn.cli.arguments import engine_for, read_layer
+from fodyn.cli.arguments import read_layer
 from fodyn.cli.status import BAD_INPUT, DONE, NOT_AS_EXPECTED, complain
 from fodyn.errors import InputError, unknown
 from fodyn.experiment.plan import Experiment, plan_experiment
@@ -23,6 +23,15 @@ from fodyn.output.report import assumptions_table, claim_blocks
 from fodyn.output.terminal import show, tell
 
 _INTERNAL_ERROR = 70
+
+
+@dataclass(frozen=True)
+class Output:
+    folder: str | None
+    formats: Sequence[str]
+    html: bool
+    quiet: bool
+    as_json: bool
 
 
 @dataclass
@@ -46,36 +55,41 @@ class _Tally:
             self.status = _INTERNAL_ERROR
 
 
-def run_configs(given: dict[str, Any]) -> int:
-    root, several = Path(given["out"] or "figures"), len(given["configs"]) > 1
-    for name in given["formats"] or ():
+def run_configs(
+    sources: Sequence[str],
+    options: Mapping[str, Any],
+    engines: AbstractContextManager[Engine],
+    output: Output,
+) -> int:
+    root, several = Path(output.folder or "figures"), len(sources) > 1
+    for name in output.formats:
         if name not in FORMATS:
             raise InputError(unknown("format", name, FORMATS), place="--format")
-    overrides, tally = read_layer(given, shared=True), _Tally()
+    overrides, tally = read_layer(options, shared=True), _Tally()
 
     experiments: dict[str, Experiment] = {}
-    for source in given["configs"]:
+    for source in sources:
         with tally.surviving_failure():
             experiment = plan_experiment(source, overrides)
             if experiments.setdefault(experiment.name.casefold(), experiment) is not experiment:
                 reason = "another config has this name, and would share its folder. Rename one"
                 raise InputError(reason, place=source)
-    with engine_for(given) as engine:
+    with engines as engine:
         for experiment in experiments.values():
             with tally.surviving_failure():
-                folder = root / experiment.name if several or not given["out"] else root
-                _run_one(experiment, folder, engine, given, tally)
+                folder = root / experiment.name if several or not output.folder else root
+                _run_one(experiment, folder, engine, output, tally)
     if several and tally.files:
         with tally.surviving_failure():
-            tally.files += (index := publish_index(root, given["html"]))
+            tally.files += (index := publish_index(root, output.html))
             tell(f"wrote {' and '.join(map(str, index))}")
-    if given["as_json"] and experiments:
+    if output.as_json and experiments:
         sys.stdout.write(dumps({"claims": tally.claims, "files": list(map(str, tally.files))}))
     return tally.status
 
 
 def _run_one(
-    experiment: Experiment, folder: Path, engine: Engine, given: dict[str, Any], tally: _Tally
+    experiment: Experiment, folder: Path, engine: Engine, output: Output, tally: _Tally
 ) -> None:
     def announce(message: str, kind: str = "") -> None:
         tell(f"{experiment.name}: {message}", kind)
@@ -96,10 +110,10 @@ def _run_one(
             )
     tally.status = max(tally.status, DONE if done.as_recorded else NOT_AS_EXPECTED)
     try:
-        tally.files += publish(done, folder, given["formats"] or (), given["html"])
+        tally.files += publish(done, folder, output.formats, output.html)
     finally:  # neither a full disk nor a closed pipe should cost the other its results
-        if not given["as_json"]:
-            _show(done, given["quiet"])
+        if not output.as_json:
+            _show(done, output.quiet)
     announce(f"wrote the report, figures and data to {folder}")
 
 

@@ -1,17 +1,19 @@
-"""The options that several commands share.
+"""The commands' own flags, and those that are made from a task's options.
 
 Values arrive as text and go through the same schema as a config's, so that they are read
 the same way and refused with the same messages.
 """
 
 import glob
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fodyn.shelves import CATALOGUE, Shelf
+from fodyn.built_in import CATALOGUE, BuiltIn
+from fodyn.tasks.options import Declaration
 
 Completer = Callable[..., list[str]]
 
@@ -33,13 +35,13 @@ def option(
     )
 
 
-def names_on(shelf: Shelf) -> Completer:
+def names_on(built_in: BuiltIn) -> Completer:
     """Completes built-in names and the paths of YAML files."""
 
     def complete(incomplete: str) -> list[str]:
         paths = glob.glob(f"{glob.escape(incomplete)}*")  # noqa: PTH207, to keep the path as typed
         files = [path for path in paths if path.endswith((".yaml", ".yml")) or Path(path).is_dir()]
-        return [*shelf.names(), *sorted(files)]
+        return [*built_in.names(), *sorted(files)]
 
     return complete
 
@@ -61,72 +63,42 @@ Model = Annotated[
         names_on(CATALOGUE),
     ),
 ]
-Set = Annotated[Texts, option("--set", "NAME=VALUE", "Change a parameter. Repeatable.", "Model")]
-Order = Annotated[
-    Text, option("--order", "Q[,Q...]", "One order, or one for each variable.", "Model")
-]
-Initial = Annotated[Text, option("--initial", "X[,X...]", "The state at t = 0.", "Model")]
-InitialRate = Annotated[
-    Text,
-    option("--initial-rate", "V[,V...]", "The derivative at t = 0, for orders above 1.", "Model"),
-]
-
-Method = Annotated[
-    Text,
-    option(
-        "--method",
-        "NAME",
-        "pece (default), heun, adaptive, grunwald, trapezoid or homotopy.",
-        "Solver",
-        lambda: ["pece", "heun", "adaptive", "grunwald", "trapezoid", "homotopy"],
-    ),
-]
-Tolerance = Annotated[
-    Text,
-    option(
-        "--tolerance", "TOL", "Selects adaptive, with this relative error. Default: 1e-9.", "Solver"
-    ),
-]
-Step = Annotated[
-    Text,
-    option(
-        "--step",
-        "H",
-        "The time step, or the spacing of adaptive's output. Default: the model's.",
-        "Solver",
-    ),
-]
-End = Annotated[Text, option("--end", "T", "The end time. Default: the model's.", "Solver")]
-Stages = Annotated[
-    Text, option("--stages", "M", "homotopy: the number of stages, in place of --step.", "Solver")
-]
-Terms = Annotated[
-    Text, option("--terms", "K", "homotopy: the number of series terms. Default: 2.", "Solver")
-]
-SquaredGamma = Annotated[
-    bool,
-    switch(
-        "--squared-gamma",
-        "homotopy: the second term as Esquivel-Navarrete et al. print it.",
-        "Solver",
-    ),
-]
-
-Sweep = Annotated[
-    Texts,
-    option(
-        "--sweep", "NAME=FROM:TO:COUNT", "A range of a parameter or of the order, ends included."
-    ),
-]
-Variable = Annotated[
-    Text, option("--variable", "NAME", "The variable to watch. Default: the first.")
-]
-Transient = Annotated[
-    Text, option("--transient", "T", "Time to leave out of the analysis. Default: half the run.")
-]
 Jobs = Annotated[Text, option("--jobs", "N", "Cores to use. Default: all.")]
 Scheduler = Annotated[Text, option("--scheduler", "ADDRESS", "Run sweeps on this dask scheduler.")]
 
 Plot = Annotated[Text, option("--plot", "FILE", "Draw a figure: .png, .pdf or .svg.", "Output")]
 Csv = Annotated[Text, option("--csv", "FILE", "Write the data.", "Output")]
 Json = Annotated[bool, switch("--json", "Print one JSON document in place of tables.", "Output")]
+
+
+def flag_name(key: str, declared: Declaration | None) -> str:
+    return (declared and declared.flag) or f"--{key.replace('_', '-')}"
+
+
+def flag_for(key: str, declared: Declaration) -> Parameter:
+    """A flag that is left out arrives as None."""
+    name, (default, metavar, description, panel, form, _, completions) = (
+        flag_name(key, declared),
+        declared,
+    )
+    kind: Any
+    if isinstance(default, bool):
+        kind = Annotated[
+            bool | None, switch(f"{name}/--no-{name[2:]}" if default else name, description, panel)
+        ]
+    elif form in ("repeated", "assignments"):
+        kind = Annotated[Texts, option(name, metavar, f"{description} Repeatable.", panel)]
+    else:
+        complete = (lambda: list(completions)) if completions else None
+        kind = Annotated[Text, option(name, metavar, description, panel, complete)]
+    return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+
+
+def add_flags(
+    command: Callable[..., None], declared: Mapping[str, Declaration], without: Sequence[str] = ()
+) -> None:
+    """Put flags for these options after the command's first parameter. It gets them as keywords."""
+    first, *others, _ = signature(command).parameters.values()
+    flags = [flag_for(key, own) for key, own in declared.items() if own.form != "config only"]
+    kept = [parameter for parameter in others if parameter.name not in without]
+    command.__signature__ = Signature([first, *flags, *kept])  # type: ignore[attr-defined]

@@ -2,81 +2,91 @@
 
 import os
 import sys
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from fodyn import limits
-from fodyn.cli.arguments import COMMAND_LINE, engine_for, read_layer
+from fodyn.analysis.sweep import Engine
+from fodyn.built_in import CATALOGUE
+from fodyn.cli.arguments import COMMAND_LINE, read_layer
 from fodyn.cli.status import DONE, NOT_AS_EXPECTED
 from fodyn.errors import InputError, excerpt
-from fodyn.experiment.config import FigureEntry, PanelEntry
-from fodyn.experiment.options import Layer, Options
-from fodyn.experiment.task import Task, plan_task
 from fodyn.files import Content, check_writable, write_files
 from fodyn.model.loading import model_from
 from fodyn.output.csv_data import csv_lines
-from fodyn.output.figures import FORMATS
-from fodyn.output.json_data import dumps, result_record
-from fodyn.output.results import Result, diverged
-from fodyn.output.tables import result_blocks
+from fodyn.output.figures import read_format
+from fodyn.output.json_data import dumps
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
-from fodyn.shelves import CATALOGUE
+from fodyn.tasks.layers import Layer
+from fodyn.tasks.planning import Task, plan_task
+from fodyn.tasks.result import Result
+from fodyn.tasks.schema import Options
+from fodyn.tasks.table import COMMANDS
 
 
-def run_task(command: str, given: dict[str, Any]) -> int:
-    plot, csv = (_destination(given[key], key) for key in ("plot", "csv"))
+def run_task(
+    command: str,
+    model: str,
+    options: Mapping[str, Any],
+    engines: AbstractContextManager[Engine],
+    plot_name: str | None,
+    csv_name: str | None,
+    as_json: bool,
+) -> int:
+    plot, csv = _destination(plot_name, "plot"), _destination(csv_name, "csv")
     if plot and plot == csv:
         raise InputError("this is also the file for --plot", place="--csv")
-    tasks = _plan(command, given)
-    for warning in tasks[command].idle_options(tasks[command].layers[-1]):
+    tasks = _plan(command, model, options, writes_files=bool(plot or csv))
+    for warning in tasks[0].idle_options(tasks[0].layers[-1]):
         tell(warning, "warning")
-    with engine_for(given) as engine:
-        results = {name: task.perform(engine) for name, task in tasks.items()}
-    [result] = results[command]
+    with engines as engine:
+        result, *overlaid = [own for task in tasks for own in task.perform(engine)]
 
-    files: dict[Path, Content] = {csv: csv_lines(result)} if csv else {}
+    files: dict[Path, Content] = {csv: csv_lines(result.sheet())} if csv else {}
     try:
         if plot:
-            from fodyn.experiment.drawing import Studio
+            from fodyn.output.figures.canvas import render
 
-            files[plot] = Studio(tasks, results).draw(_figure(tasks), plot.suffix[1:].lower())
+            panels = result.default_panels(*overlaid)
+            files[plot] = render(panels, len(panels), plot.suffix[1:].lower())
         write_files(files)
     finally:  # neither a full disk nor a closed pipe should cost the other its results
-        _show([own for [own] in results.values()], given)
+        _show([result, *overlaid], as_json)
     for path in files:
         tell(f"wrote {path}")
-    return NOT_AS_EXPECTED if diverged(result) else DONE
+    return NOT_AS_EXPECTED if result.failed else DONE
 
 
-def _show(results: list[Result], given: dict[str, Any]) -> None:
-    if given["as_json"]:
-        sys.stdout.write(dumps(result_record(results[0])))
+def _show(results: list[Result], as_json: bool) -> None:
+    if as_json:
+        sys.stdout.write(dumps(results[0].record()))
     for result in results:
-        if not given["as_json"]:
-            show(result_blocks(result, given.get("routh", False)))
+        if not as_json:
+            show(result.tables())
         for warning in result.warnings:
             tell(warning, "warning")
 
 
-def _plan(command: str, given: dict[str, Any]) -> dict[str, Task]:
+def _plan(command: str, source: str, options: Mapping[str, Any], writes_files: bool) -> list[Task]:
+    """The command's task, and then those to lay over its plot."""
     try:
-        document = read_document(CATALOGUE.find(given["model"]))
+        document = read_document(CATALOGUE.find(source))
     except InputError as error:
         error.place = error.place or "--model"
         raise
-    model = model_from(document)
-    if command == "simulate" and not any(given[key] for key in ("every", "times", "csv", "plot")):
-        given["every"] = limits.STEPS  # only the last state is shown
+    model, classes = model_from(document), [task.options for task in COMMANDS[command]]
+    given = {key: value for key, value in options.items() if value is not None}
+    overlays = [name for name in classes[0].overlays if given.pop(name, False)]
+    for own in classes:
+        given = own.command_defaults(given, writes_files) | given
     # What the command line leaves alone is the model file's, and so are errors about it.
     inherited = Layer(Options(), document, shared=True, inherited=document.data)
-    layers = [inherited, read_layer(given)]
-    tasks = {command: plan_task(command, command, model, layers)}
-    if given.get("with_branches"):
-        tasks["branches"] = plan_task(
-            "branches", "branches", model, [read_layer(given, shared=True)]
-        )
-    return tasks
+    return [
+        plan_task(command, command, model, [inherited, read_layer(given)]),
+        *(plan_task(name, name, model, [read_layer(given, shared=True)]) for name in overlays),
+    ]
 
 
 def _destination(text: str | None, option: str) -> Path | None:
@@ -85,9 +95,8 @@ def _destination(text: str | None, option: str) -> Path | None:
         return None
     path = Path(text)
     with COMMAND_LINE.locating():
-        if option == "plot" and path.suffix[1:].lower() not in FORMATS:
-            reason = f"expected a name that ends in .png, .pdf or .svg, but found '{excerpt(text)}'"
-            raise InputError(reason, (option,))
+        if option == "plot":
+            read_format(text)
         if path.suffix.lower() in (".yaml", ".yml"):
             raise InputError(f"'{excerpt(text)}' would replace a model or a config", (option,))
         if text.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
@@ -96,12 +105,3 @@ def _destination(text: str | None, option: str) -> Path | None:
             )
     check_writable(path)
     return path.resolve() if path.is_symlink() else path
-
-
-def _figure(tasks: dict[str, Task]) -> FigureEntry:
-    first = next(iter(tasks.values()))
-    plots = first.kind.plots[: len(first.model.variables)]  # a phase portrait needs two variables
-    swept = any(axis.is_order(first.model) for axis in first.runs[0].options.sweep)
-    title = "" if swept else f"q = {first.model.order_text}"
-    panels = [{"task": list(tasks), "plot": plot, "title": title} for plot in plots]
-    return FigureEntry(panels=[PanelEntry.read(panel) for panel in panels])

@@ -5,12 +5,15 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, PlainValidator
 
 from fodyn import limits
-from fodyn.experiment.options import Options
-from fodyn.model.fields import Count, Format, Formula, Number, OneOrMore
+from fodyn.claims.entry import ClaimEntry
 from fodyn.model.file import ModelFile, TheoryEntries
-from fodyn.output.report import ClaimVerdict
+from fodyn.model.value_types import Count, Format, Number, OneOrMore
 from fodyn.reading.schema import Schema
+from fodyn.tasks.schema import Options
+from fodyn.tasks.table import COMMANDS, TASK_TYPES
 from fodyn.version import FORMAT
+
+_PLOTS = [plot for task in TASK_TYPES for plot in task.result.plots]
 
 
 class Settings(Options):
@@ -19,7 +22,7 @@ class Settings(Options):
 
 
 class TaskEntry(Settings):
-    run: Literal["stability", "simulate", "bifurcation", "branches", "lyapunov", "map", "tabulate"]
+    run: Literal[*COMMANDS]  # type: ignore[valid-type]
     label: str = ""
     """The task's name in legends."""
 
@@ -27,7 +30,7 @@ class TaskEntry(Settings):
 class PanelEntry(Schema):
     task: Annotated[OneOrMore[str], Field(min_length=1)]
     """The task to draw, or several to lay over one another."""
-    plot: Literal["series", "phase", "eigenvalues", "diagram", "exponents", "map"] | None = None
+    plot: Literal[*_PLOTS] | None = None  # type: ignore[valid-type]
     """Default: the usual plot for the task."""
     title: str = ""
     show: OneOrMore[str] = Field(default_factory=list)
@@ -44,49 +47,6 @@ class FigureEntry(Schema):
     caption: str = ""
     columns: Count = 2
     panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
-
-
-class ClaimEntry(Schema):
-    where: str = ""
-    """The place in the paper."""
-    printed: Annotated[OneOrMore[Formula], Field(min_length=1)]
-    """What the paper prints: numbers with all their digits, or a statement."""
-    task: str
-    at: str | None = None
-    """The named equilibrium that the claim is about."""
-
-    value: OneOrMore[Formula] = Field(default_factory=list)
-    """Expressions to compare with the printed numbers, or with `formula`."""
-    formula: OneOrMore[Formula] = Field(default_factory=list)
-    """The paper's closed form for each `value`."""
-    holds: Formula | None = None
-    """A condition that must be true."""
-    theorem: str | None = None
-    """A theorem that must apply, premises included."""
-    case: str | None = None
-    """The case of `theorem` that must hold."""
-    stability: Literal["stable", "unstable"] | None = None
-    behaviour: str | None = None
-    """converges, oscillates, limit cycle, period-K, chaotic, bounded or unbounded."""
-    always: Formula | None = None
-    """A condition that must hold at every kept step."""
-    eventually: Formula | None = None
-    """A condition that must hold at every kept step after the transient."""
-    below_start: Formula | None = None
-    """An expression that must never rise above its value at t = 0."""
-    increases: Formula | None = None
-    """An expression that must grow from each run of the task to the next."""
-    passes: OneOrMore[str] = Field(default_factory=list)
-    """Behaviours that must appear along the sweep, in this order."""
-    only: OneOrMore[str] = Field(default_factory=list)
-    """The only behaviours that may appear along the sweep."""
-
-    given: Formula | None = None
-    """The paper's own premise for the claim. Where it fails, the verdict is inconclusive."""
-    verdict: ClaimVerdict = "reproduced"
-    """The verdict that is expected. Any other makes the run exit with status 1."""
-    note: str = ""
-    """Why the paper and the computation differ."""
 
 
 class Config(TheoryEntries):

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fodyn.built_in import CATALOGUE, CONFIGS
+from fodyn.claims.claim import Claim, plan_claim
 from fodyn.errors import InputError, Key, unknown, within
-from fodyn.experiment.claims.claim import Claim, plan_claim
 from fodyn.experiment.config import Config, FigureEntry, Settings
-from fodyn.experiment.options import Layer
 from fodyn.experiment.panels import check_panel
-from fodyn.experiment.task import Task, plan_task
 from fodyn.files import file_name
 from fodyn.model.file import build_model, with_theory
 from fodyn.model.loading import model_from
 from fodyn.model.model import Model
 from fodyn.reading.document import Document, read_document
-from fodyn.shelves import CATALOGUE, CONFIGS
+from fodyn.tasks.layers import Layer
+from fodyn.tasks.planning import Task, plan_task
 
 _LONGEST_ANCESTRY = 10
 _GENERAL = ("method", "step", "end", "transient", "every", "variable")
@@ -144,7 +144,7 @@ def _layers(settings: Settings, document: Document, key: Key, *, shared: bool) -
     if settings.assumed:
         assumed, given = settings.assumed.given(), settings.given()
         twice = [name for name in assumed if name in given and name != "parameters"]
-        twice += [name for name in settings.assumed.parameters if name in settings.parameters]
+        twice += [n for n in assumed.get("parameters", ()) if n in given.get("parameters", ())]
         if twice:
             raise InputError(f"'{twice[0]}' is both given and assumed", (*key, "assumed"))
         layers.append(

@@ -8,17 +8,18 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from fodyn.errors import InputError
+from fodyn.experiment.panels import filled_panel
 from fodyn.experiment.plan import Experiment
 from fodyn.experiment.resolved import RESOLVED_SIGNATURE, assumptions, overridden, resolved_config
 from fodyn.experiment.running import Completed
-from fodyn.experiment.task import Task
 from fodyn.files import Content, check_writable, file_name, write_files
 from fodyn.output.blocks import Picture
 from fodyn.output.csv_data import csv_lines
 from fodyn.output.figures import FORMATS
-from fodyn.output.json_data import dumps, result_record
+from fodyn.output.json_data import dumps
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
+from fodyn.tasks.planning import Task
 
 RESULTS, RESOLVED, PAGE = "results.json", "resolved.yaml", "report.html"
 _SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": RESOLVED_SIGNATURE}
@@ -72,7 +73,7 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
     report = report_blocks(summary, config.description, done.details(with_warnings=True))
     records = {
         name: [
-            {"label": run.label, **result_record(result)}
+            {"label": run.label, **result.record()}
             for run, result in zip(task.runs, done.results[name], strict=True)
         ]
         for name, task in experiment.tasks.items()
@@ -84,19 +85,22 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
         RESOLVED: resolved_config(experiment),
     }
     for name, task in experiment.tasks.items():
-        files |= zip(_data_names(task), map(csv_lines, done.results[name]), strict=True)
+        sheets = (csv_lines(result.sheet()) for result in done.results[name])
+        files |= zip(_data_names(task), sheets, strict=True)
     if html or (folder / PAGE).exists():
         files[PAGE] = as_html(report, pictures.__getitem__)
     return _write(folder, files)
 
 
 def _pictures(done: Completed, folder: Path, formats: Sequence[str]) -> dict[str, bytes]:
-    from fodyn.experiment.drawing import Studio
+    from fodyn.output.figures.canvas import render
 
     experiment = done.experiment
-    studio = Studio(experiment.tasks, done.results, experiment.ground.order_symbol)
+    sources = experiment.tasks, done.results, experiment.ground.order_symbol
     return {
-        file: studio.draw(figure, file_format)
+        file: render(
+            [filled_panel(p, *sources) for p in figure.panels], figure.columns, file_format
+        )
         for (name, figure), file_format in product(experiment.config.figures.items(), FORMATS)
         if (folder / (file := f"{file_name(name)}.{file_format}")).exists()
         or file_format in formats

@@ -6,11 +6,11 @@ from typing import Any
 
 import yaml
 
-from fodyn.experiment.kinds import read_scheme
-from fodyn.experiment.options import Layer, apply_layers
 from fodyn.experiment.plan import Experiment
-from fodyn.experiment.task import Task, written
 from fodyn.output.report import Assumption
+from fodyn.tasks.checks import read_scheme
+from fodyn.tasks.layers import Layer, apply_layers
+from fodyn.tasks.planning import Task, written
 from fodyn.version import FORMAT, __version__
 
 RESOLVED_SIGNATURE = "# Written by fodyn. Edits are lost at the next run."
@@ -56,7 +56,7 @@ for _scalar in (bool, int, float):
 def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
     """Every option of a task, with the defaults that applied written out."""
     model, merged = apply_layers(experiment.ground.model, task.layers)
-    options = task.runs[0].options
+    options = task.options
     data: dict[str, Any] = {
         "parameters": {name: definition.text for name, definition in model.definitions.items()},
         "order": model.common_order or list(model.orders),
@@ -68,20 +68,20 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
         max(run.model.orders) > 1 or "order" in task.ranged for run in task.runs
     ):
         data["initial_rate"] = given
-    if task.kind.steps_in_time:
+    if task.steps_in_time:
         scheme = read_scheme(task.model, options)
         data |= {"method": scheme.method} | ({} if scheme.times else {"end": scheme.end})
         if scheme.tolerance:
             data["tolerance"] = scheme.tolerance
         if not (options.stages or scheme.times):
-            data["step"] = merged.step or (scheme.step if scheme.tolerance else model.step)
+            data["step"] = merged.get("step") or (scheme.step if scheme.tolerance else model.step)
     data |= {
         key: value
-        for key, value in options.given().items()
-        if key not in data and value is not None
+        for key in task.given
+        if key not in data and (value := getattr(options, key)) is not None
     }
-    if options.sweep:
-        data["sweep"] = list(map(str, options.sweep))
+    if options.axes:
+        data["sweep"] = list(map(str, options.axes))
 
     for name in task.ranged:
         (data["parameters"] if name in model.parameters else data).pop(name, None)
@@ -92,7 +92,7 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
             assumed.setdefault(key, {})[name] = data[key].pop(name)
         elif key in data:
             assumed[key] = data.pop(key)
-    head = {"run": experiment.config.tasks[task.name].run, "label": task.label}
+    head = {"run": task.type.command, "label": task.label}
     return head | data | ({"assumed": assumed} if assumed else {})
 
 
@@ -102,7 +102,7 @@ def _assumed_keys(task: Task) -> dict[tuple[str, str], Layer]:
         (key, name): layer
         for layer in task.layers
         for key in layer.options.given()
-        for name in (layer.options.parameters if key == "parameters" else [""])
+        for name in (layer.parameters if key == "parameters" else [""])
     }
     return {
         (key, name): layer
@@ -115,7 +115,7 @@ def assumptions(experiment: Experiment) -> list[Assumption]:
     users: dict[tuple[str, str], list[str]] = {}
     for task in experiment.tasks.values():
         for (key, name), layer in _assumed_keys(task).items():
-            value = layer.options.parameters[name] if name else getattr(layer.options, key)
+            value = layer.parameters[name] if name else getattr(layer.options, key)
             users.setdefault((name or key, written(value)), []).append(task.name)
     return [Assumption(", ".join(tasks), *setting) for setting, tasks in users.items()]
 

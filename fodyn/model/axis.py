@@ -13,9 +13,9 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import symbols
-from fodyn.model.fields import read_count, read_number
 from fodyn.model.model import ORDER, Model, read_order
 from fodyn.model.tokens import read_name
+from fodyn.model.value_types import read_count, read_number
 from fodyn.reading.schema import describe
 
 

@@ -8,17 +8,17 @@ from pydantic import Field
 
 from fodyn import limits
 from fodyn.errors import InputError, unknown, within
-from fodyn.model import fields
+from fodyn.model import value_types
 from fodyn.model.expression import ZERO, substitute, symbols, walk
-from fodyn.model.fields import Format, Formulas, Positive, Values
 from fodyn.model.model import ORDER, Model
 from fodyn.model.parser import parse
 from fodyn.model.theory import Formula, Theorem, Theory, at_equilibrium, written_out
+from fodyn.model.value_types import Format, Formulas, Positive, Values
 from fodyn.reading.schema import Schema
 from fodyn.version import FORMAT
 
 Definitions = Annotated[Formulas, Field(max_length=limits.DEFINITIONS)]
-Conditions = dict[str, fields.Formula]
+Conditions = dict[str, value_types.Formula]
 
 
 class TheoremEntry(Schema):
@@ -32,7 +32,7 @@ class TheoremEntry(Schema):
     """Conditions that must all hold, by label."""
     cases: Conditions = Field(default_factory=dict)
     """Alternatives of which one must hold, by label."""
-    show: fields.OneOrMore[str] = Field(default_factory=list)
+    show: value_types.OneOrMore[str] = Field(default_factory=list)
     """Quantities to print with the theorem."""
 
 
@@ -97,7 +97,7 @@ def build_model(data: object, name: str) -> Model:
         raise InputError(reason, ("parameters", ORDER))
     if isinstance(file.order, Mapping):  # in the file itself, a variable left out is a slip
         with within("order"):
-            fields.per_variable(file.order, model.variables, None, shared=True)
+            value_types.per_variable(file.order, model.variables, None, shared=True)
     model = model.replace(
         parameters=file.parameters,
         order=file.order,

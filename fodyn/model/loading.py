@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from fodyn.built_in import CATALOGUE
 from fodyn.errors import InputError
 from fodyn.model.file import build_model
 from fodyn.model.model import Model
 from fodyn.reading.document import Document, read_document
 from fodyn.reading.schema import describe
-from fodyn.shelves import CATALOGUE
 
 
 def load_model(source: str | os.PathLike[str] | Mapping[str, object]) -> Model:

@@ -17,9 +17,16 @@ from fodyn.errors import InputError, unknown, within
 from fodyn.model.calculus import jacobian
 from fodyn.model.evaluation import Evaluator, evaluate
 from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols, walk
-from fodyn.model.fields import PerVariable, Value, by_name, per_variable, read_formula, read_number
 from fodyn.model.parser import parse
 from fodyn.model.theory import Formula, Theory, written_out
+from fodyn.model.value_types import (
+    PerVariable,
+    Value,
+    by_name,
+    per_variable,
+    read_formula,
+    read_number,
+)
 
 ORDER = "order"
 T = TypeVar("T")

@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+MOST_ROWS = 25  # of a table along an axis; the data files have every row
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -43,3 +47,8 @@ TONES = {
     "undecided": "yellow",
     "inconclusive": "yellow",
 }
+
+
+def evenly_spaced(count: int, most: int = MOST_ROWS) -> list[int]:
+    """The rows to show, of `count`."""
+    return [round(row) for row in np.linspace(0, count - 1, min(count, most))]

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 
-from fodyn.analysis.theorems import Condition
-
 
 def real(value: float | None, digits: int = 6) -> str:
     return "undefined" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
@@ -36,9 +34,9 @@ def conjugates(values: Iterable[complex]) -> str:
     )
 
 
-def comparison(condition: Condition) -> str:
+def comparison(sides: tuple[float, str, float] | None) -> str:
     """The two sides of a condition as computed, or nothing if it is no single comparison."""
-    if condition.sides is None:
+    if sides is None:
         return ""
-    left, relation, right = condition.sides
+    left, relation, right = sides
     return f"{real(left, 5)} {relation} {real(right, 5)}"

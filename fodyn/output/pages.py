@@ -76,6 +76,14 @@ def as_html(blocks: Sequence[Block], read_picture: Callable[[str], bytes]) -> st
     )
 
 
+def as_html_fragment(blocks: Iterable[Block]) -> str:
+    """Tables and paragraphs for a notebook, which brings its own style."""
+    body = "".join(_html(block, lambda path: b"") for block in blocks)
+    # Without these classes, Jupyter would typeset what stands between two dollar signs.
+    look = 'class="tex2jax_ignore mathjax_ignore" style="white-space: pre-line"'
+    return f"<div {look}>{body}</div>"
+
+
 def _html(block: Block, read_picture: Callable[[str], bytes]) -> str:
     match block:
         case Heading(text, level):

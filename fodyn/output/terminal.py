@@ -1,5 +1,6 @@
 """Blocks, messages and progress on the terminal. Results go to stdout, the rest to stderr."""
 
+import io
 import os
 import sys
 import threading
@@ -22,12 +23,22 @@ _QUIET_SECONDS = 5  # between progress lines, where no bar can be drawn
 def _console(stream: TextIO) -> Console:
     plain = bool(os.environ.get("NO_COLOR")) or not stream.isatty()
     return Console(
-        file=stream, force_terminal=not plain, markup=False, emoji=False, highlight=False
+        file=stream,
+        force_terminal=not plain,
+        force_jupyter=False,
+        markup=False,
+        emoji=False,
+        highlight=False,
     )
 
 
-def show(blocks: Iterable[Block]) -> None:
-    console = _console(sys.stdout)
+def as_text(blocks: Iterable[Block]) -> str:
+    show(blocks, stream := io.StringIO())
+    return stream.getvalue().rstrip()
+
+
+def show(blocks: Iterable[Block], stream: TextIO | None = None) -> None:
+    console = _console(stream or sys.stdout)
     for block in blocks:
         match block:
             case Heading(text):

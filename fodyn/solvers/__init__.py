@@ -1,1 +1,1 @@
-"""The time-stepping methods, and the memory sum that they share."""
+"""From a model and a scheme to trajectories."""

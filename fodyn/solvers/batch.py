@@ -14,12 +14,12 @@ from fodyn.jit.program import Program, Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
 from fodyn.model.axis import Points
-from fodyn.solvers.edges import confine
-from fodyn.solvers.field import Field, State, System
-from fodyn.solvers.full_memory import FullMemory
-from fodyn.solvers.memory import Memory, NoMemory
-from fodyn.solvers.method import Context, Series
+from fodyn.solvers.memory.full import FullMemory
+from fodyn.solvers.memory.interface import Memory, NoMemory
+from fodyn.solvers.methods.method import Context, Series
 from fodyn.solvers.scheme import METHODS, Scheme
+from fodyn.solvers.stops.domain_edges import confine
+from fodyn.solvers.vector_field import Field, State, System
 
 LANES = 8  # with AVX2, one half computes while the other waits for a division
 STEPS_PER_CALL = 16_384  # between calls, logs are emptied and Ctrl-C is heard

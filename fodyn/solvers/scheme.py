@@ -13,17 +13,17 @@ from fodyn.errors import InputError, unknown, within
 from fodyn.model.axis import Axis, check_axes
 from fodyn.model.compilation import require_compilable
 from fodyn.model.expression import walk
-from fodyn.model.fields import read_count, read_positive
 from fodyn.model.model import Model
+from fodyn.model.value_types import read_count, read_positive
 from fodyn.solvers.adaptive.integration import check_kernel_size
 from fodyn.solvers.adaptive.kernel import LOOSEST, Accuracy
-from fodyn.solvers.field import System
-from fodyn.solvers.grunwald import GRUNWALD
-from fodyn.solvers.heun import HEUN
-from fodyn.solvers.homotopy import HOMOTOPY
-from fodyn.solvers.method import Method, Series
-from fodyn.solvers.pece import PECE
-from fodyn.solvers.trapezoid import TRAPEZOID
+from fodyn.solvers.methods.grunwald import GRUNWALD
+from fodyn.solvers.methods.heun import HEUN
+from fodyn.solvers.methods.homotopy import HOMOTOPY
+from fodyn.solvers.methods.method import Method, Series
+from fodyn.solvers.methods.pece import PECE
+from fodyn.solvers.methods.trapezoid import TRAPEZOID
+from fodyn.solvers.vector_field import System
 
 METHODS: dict[str, Method] = {
     "pece": PECE,

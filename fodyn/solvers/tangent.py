@@ -13,11 +13,11 @@ from fodyn.model.compilation import require_compilable
 from fodyn.model.expression import symbol
 from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch
-from fodyn.solvers.field import State, System
-from fodyn.solvers.method import Context
-from fodyn.solvers.observation import Progress
-from fodyn.solvers.observers import Alarms
+from fodyn.solvers.methods.method import Context
+from fodyn.solvers.observers.in_the_loop import Alarms
+from fodyn.solvers.observers.observed_run import Progress
 from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.vector_field import State, System
 
 _BOUND = 1e250  # exponential growth is a legitimate thing to measure here
 

@@ -10,12 +10,13 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
-from fodyn.solvers.adaptive.watching import Sampler
-from fodyn.solvers.observation import Marks, Observation, ObservedRun, Progress, Watch
-from fodyn.solvers.observers import Probes, Recorder
-from fodyn.solvers.running import explained, observe_adaptively
+from fodyn.solvers.adaptive.sampling import Sampler
+from fodyn.solvers.any_method import explained, observe_adaptively
+from fodyn.solvers.observers.in_the_loop import Probes, Recorder
+from fodyn.solvers.observers.observed_run import Marks, Observation, ObservedRun, Progress
+from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops import Cause, Problem
+from fodyn.solvers.stops.causes import Cause, Problem
 
 RESTART_NOTICE = (
     "homotopy restarts its memory at each stage, so below order 1 it does not converge to "

@@ -14,11 +14,11 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fodyn
-from fodyn.analysis.bifurcation import AttractorJob
+from fodyn.analysis.attractors.bifurcation import AttractorJob
 from fodyn.analysis.sweep import Engine, _run_remotely
+from fodyn.cli import checkpoints
 from fodyn.model.axis import Axis, Points
-from fodyn.output import checkpoints
-from fodyn.solvers.observation import Watch
+from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.scheme import Scheme
 from tests.helpers import food_chain
 

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fodyn import InputError
+from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.experiment.plan import plan_experiment
 from fodyn.experiment.resolved import assumptions
 from fodyn.reading.document import read_document
-from fodyn.shelves import CATALOGUE, CONFIGS
 from tests.helpers import ROOT
 
 HEAD = "model: hastings\nsettings: {end: 50}\ntasks:\n  s: {run: stability}\n  r: {run: simulate}\n"
@@ -94,7 +94,7 @@ def test_later_layers_override_earlier_ones_and_assumptions_are_tracked(write):
     text = "based_on: base.yaml\ntasks:\n  one: {run: simulate, parameters: {b: 3}}\n  two: {run: simulate, end: 4}"
     experiment = plan_experiment(write("sub/c.yaml", text))
     assert experiment.tasks["one"].model.parameters == {"a": 2, "b": 3}
-    assert [task.runs[0].options.end for task in experiment.tasks.values()] == [9, 4]
+    assert [task.options.end for task in experiment.tasks.values()] == [9, 4]
     assert {(a.setting, a.value, a.tasks) for a in assumptions(experiment)} == {
         ("end", "9", "one"),
         ("order", "0.8", "one, two"),
@@ -196,10 +196,10 @@ def test_any_bytes_give_a_plan_or_a_clear_error(write, content):
         assert plan_experiment(write("c.yaml", HEAD.encode() + content)).tasks
 
 
-@pytest.mark.parametrize(("kind", "shelf"), [("config", CONFIGS), ("model", CATALOGUE)])
-def test_the_json_schema_accepts_what_is_built_in_and_refuses_a_typo(cli, kind, shelf):
+@pytest.mark.parametrize(("kind", "built_in"), [("config", CONFIGS), ("model", CATALOGUE)])
+def test_the_json_schema_accepts_what_is_built_in_and_refuses_a_typo(cli, kind, built_in):
     validator = jsonschema.Draft202012Validator(cli(f"schema {kind}").json)
-    for name in shelf.names():
-        data = json.loads(json.dumps(yaml.safe_load(shelf.find(name).read_bytes())))
+    for name in built_in.names():
+        data = json.loads(json.dumps(yaml.safe_load(built_in.find(name).read_bytes())))
         validator.validate(data)
         assert not validator.is_valid({**data, "titel": "x"})

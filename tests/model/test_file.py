@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import fodyn
+from fodyn.built_in import CATALOGUE
 from fodyn.model.axis import Axis, Points
-from fodyn.shelves import CATALOGUE
 from tests.helpers import system
 
 

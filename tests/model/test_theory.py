@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fodyn
-from fodyn.analysis.theorems import theory_scope
+from fodyn.analysis.stability.theorems import theory_scope
 from fodyn.model.evaluation import evaluate
 
 SEEDS = range(8)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fodyn.output.figures.canvas import Panel, render
+from fodyn.output.figures.canvas import render
+from fodyn.output.figures.panel import Panel
 
 
 @pytest.mark.parametrize("entries", [3, 6, 14])

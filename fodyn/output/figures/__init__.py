@@ -1,3 +1,14 @@
-"""Figures: one style, and a drawing for each kind of panel."""
+"""Figures: one style, and the drawings that several tasks share."""
+
+from pathlib import Path
+
+from fodyn.errors import InputError, excerpt
 
 FORMATS = ("png", "pdf", "svg")
+
+
+def read_format(file: str) -> str:
+    if (ending := Path(file).suffix[1:].lower()) not in FORMATS:
+        reason = f"expected a name that ends in .png, .pdf or .svg, but found '{excerpt(file)}'"
+        raise InputError(reason, ("plot",))
+    return ending

@@ -3,30 +3,26 @@
 import io
 import logging
 import math
+import os
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count, product
+from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
 
 from matplotlib import style
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
+from fodyn.files import write_files
+from fodyn.output.figures import read_format
 from fodyn.output.figures.labels import typeset
+from fodyn.output.figures.panel import Legend, Panel
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, BLACK, GREY = COLOURS = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999"),
-)
-RED = "#E00000"
-_INK = "#24405A"  # for a curve that needs no entry in the legend
-_DASHES = ("-", "--", ":", "-.")
 _PAGE_WIDTH = 7.0  # inches: two columns of a journal
 _DOTS_PER_INCH = 200
 _STYLE: dict[Any, Any] = {
@@ -55,46 +51,25 @@ _STYLE: dict[Any, Any] = {
 _NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-class Legend:
-    """One meaning for each colour and dash throughout a figure."""
-
-    def __init__(self) -> None:
-        self.entries: dict[str, Artist] = {}
-        self._colours: dict[str, str] = {}
-        self._dashes: dict[str, str] = {}
-
-    def add(self, label: str, **look: Any) -> dict[str, Any]:
-        """Explain a look, and give it back for drawing with."""
-        self.entries.setdefault(label, Line2D([], [], **look))
-        return look
-
-    def colour(self, label: str) -> str:
-        if not label:
-            return _INK
-        colour = self._colours.setdefault(label, COLOURS[len(self._colours) % len(COLOURS)])
-        self.add(label, color=colour, linewidth=1.6)
-        return colour
-
-    def dashes(self, label: str) -> str:
-        if not label:
-            return "-"
-        dashes = self._dashes.setdefault(label, _DASHES[len(self._dashes) % len(_DASHES)])
-        self.add(label, color="#555555", linestyle=dashes)
-        return dashes
+class _ShowingFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows other figures only once pyplot has been used."""
+        with _styled():
+            self.savefig(stream := io.BytesIO(), format="png", dpi=120)
+        return stream.getvalue()
 
 
-@dataclass(frozen=True)
-class Panel:
-    draw: Callable[[Axes, Legend], None]
-    title: str = ""
-    three_dimensional: bool = False
-
-
-def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
+@contextmanager
+def _styled() -> Iterator[None]:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         # A letter that the fonts lack, or a crowded layout, should not stop a run.
         warnings.simplefilter("ignore")
         logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)
+        yield
+
+
+def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
+    with _styled():
         figure, stream = _compose(panels, min(columns, len(panels))), io.BytesIO()
         if file_format != "png":
             figure.savefig(stream, format=file_format, dpi=300, metadata=_NO_DATES[file_format])
@@ -103,12 +78,22 @@ def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
     return _small_png(Image.open(stream))
 
 
+def as_figure(panels: Sequence[Panel], file: str | os.PathLike[str] | None) -> Figure:
+    """The panels in a row, also written to `file` if there is one."""
+    if file is not None:
+        write_files({Path(file): render(panels, len(panels), read_format(os.fspath(file)))})
+    with _styled():
+        figure = _compose(panels, len(panels))
+        figure.draw_without_rendering()  # ticks take their style when they are made
+    return figure
+
+
 def _compose(panels: Sequence[Panel], columns: int) -> Figure:
     rows, legend = math.ceil(len(panels) / columns), Legend()
     roomy = any(panel.three_dimensional for panel in panels)
     height = 4.0 if len(panels) == 1 else 2.8 if roomy or rows == 1 else 2.4
     width = max(_PAGE_WIDTH, 2.25 * columns) if len(panels) > 1 else 5.5
-    figure = Figure((width, rows * height), layout="constrained")
+    figure = _ShowingFigure((width, rows * height), layout="constrained")
     letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
     for number, (panel, letter) in enumerate(zip(panels, letters, strict=False), start=1):
         axes = figure.add_subplot(
@@ -125,7 +110,8 @@ def _compose(panels: Sequence[Panel], columns: int) -> Figure:
 
 def _add_legend(figure: Figure, legend: Legend) -> None:
     """Below the panels, in as few lines as fit the width."""
-    handles, labels = list(legend.entries.values()), list(map(typeset, legend.entries))
+    handles = [Line2D([], [], **look) for look in legend.entries.values()]
+    labels = list(map(typeset, legend.entries))
     for lines in range(1, len(labels) + 1):
         per_line = math.ceil(len(labels) / lines)
         box = figure.legend(handles, labels, loc="outside lower center", ncols=per_line)

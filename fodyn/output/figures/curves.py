@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from fodyn.arrays import Floats
-from fodyn.output.figures.canvas import BLACK, RED, Legend
 from fodyn.output.figures.labels import typeset
+from fodyn.output.figures.panel import BLACK, RED, Axes, Legend
 
 _MOST_POINTS = 400_000  # of one curve; more cannot be seen
 
@@ -51,6 +49,8 @@ def draw_phase(
         axes.plot(*rests.T, **circle, markeredgewidth=1.2, zorder=5)
     axes.set(**{f"{axis}label": typeset(name) for axis, name in zip("xyz", names, strict=False)})
     if len(names) == 3:
+        from matplotlib.ticker import MaxNLocator
+
         axes.view_init(elev=22, azim=-128)
         axes.set_box_aspect((4, 4, 3), zoom=1.08)
         axes.tick_params(pad=-2)

@@ -13,7 +13,7 @@ from fodyn.model.calculus import rounding_scale
 from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.blocks import BlockMatrix, product, with_fill_in
 from fodyn.solvers.adaptive.tables import NODES
-from fodyn.solvers.field import Field, State, System, slopes_of
+from fodyn.solvers.vector_field import Field, State, System, slopes_of
 
 ROUNDING = float(np.finfo(float).eps)
 

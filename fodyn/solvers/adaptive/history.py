@@ -6,7 +6,7 @@ from fodyn.jit.program import Workspace
 from fodyn.jit.values import Array, Value, fma
 from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.tables import COLUMNS, GROUP, GROUPS, MODE_SPACING, NODES
-from fodyn.solvers.field import Field
+from fodyn.solvers.vector_field import Field
 
 
 class History:

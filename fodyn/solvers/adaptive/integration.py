@@ -26,9 +26,9 @@ from fodyn.solvers.adaptive.kernel import ENDED, HUGE, RUNNING, Accuracy
 from fodyn.solvers.adaptive.pieces import Pieces, roots_between
 from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose, first_pole
 from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
-from fodyn.solvers.field import System, slopes_of
-from fodyn.solvers.stops import Problem, Stop, leaves_domain
-from fodyn.solvers.underflow import drop_underflown, first_loss, loss_of
+from fodyn.solvers.stops.causes import Problem, Stop, leaves_domain
+from fodyn.solvers.stops.underflow import drop_underflown, first_loss, loss_of
+from fodyn.solvers.vector_field import System, slopes_of
 
 _WINDOW = 4096  # attempts
 _CRAWL = 1e-7  # a run has stalled if a window adds less than this share to its time

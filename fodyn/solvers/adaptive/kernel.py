@@ -12,8 +12,8 @@ from fodyn.solvers.adaptive.collocation import Collocation
 from fodyn.solvers.adaptive.history import History
 from fodyn.solvers.adaptive.switches import Switches, freeze
 from fodyn.solvers.adaptive.tables import DEEPEST, FLOOR, LEVELS, NODES, TO_CHEBYSHEV, level_of
-from fodyn.solvers.edges import hold_at_zero
-from fodyn.solvers.field import Field, System
+from fodyn.solvers.stops.domain_edges import hold_at_zero
+from fodyn.solvers.vector_field import Field, System
 
 ATTEMPTS_PER_CALL = 512
 RUNNING, ENDED, STUCK, HUGE = range(4)

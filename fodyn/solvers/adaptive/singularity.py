@@ -7,7 +7,7 @@ import numpy as np
 from fodyn.arrays import Floats
 from fodyn.model.expression import Expr, apply, walk
 from fodyn.solvers.adaptive.pieces import Pieces
-from fodyn.solvers.stops import Problem, Stop, leaves_domain, undefined_term, zero_over_zero
+from fodyn.solvers.stops.causes import Problem, Stop, leaves_domain, undefined_term, zero_over_zero
 
 APPROACH = 1 - np.array([1e-3, 1e-7, 1e-11, 0])
 """Shares of the final time at which the solution is looked at."""

@@ -30,7 +30,7 @@ from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.blocks import product
 from fodyn.solvers.adaptive.collocation import ROUNDING, Collocation
 from fodyn.solvers.adaptive.tables import NODES
-from fodyn.solvers.field import System
+from fodyn.solvers.vector_field import System
 
 _SAMPLES = 4 * NODES  # of a gap's polynomial within a step
 _ONSET = 4  # exp(-4) and tanh(4) are within 2% of their limits

@@ -1,0 +1,1 @@
+"""What do runs do in the end?"""

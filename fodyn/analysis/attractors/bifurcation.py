@@ -1,0 +1,105 @@
+"""What does the attractor look like along a parameter?"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fodyn.analysis.attractors.regime import Regime, classify
+from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
+from fodyn.model.axis import Axis, Points
+from fodyn.model.model import Model
+from fodyn.solvers.any_method import observe
+from fodyn.solvers.observers.observed_run import Observation, Progress
+from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops.causes import count_stops
+from fodyn.solvers.trajectory import RESTART_NOTICE
+
+Collect = Literal["maxima", "minima", "crossings"]
+
+
+@dataclass(frozen=True)
+class Attractor:
+    """One point of a diagram.
+
+    A run that settles has its resting value as its only mark. One that neither settles nor
+    turns has its last value.
+    """
+
+    regime: Regime
+    maxima: tuple[float, ...] = ()
+    minima: tuple[float, ...] = ()
+    crossings: tuple[float, ...] = ()
+    went_negative: bool = False
+
+    @property
+    def status(self) -> Literal["ok", "diverged"]:
+        return self.regime.status
+
+
+@dataclass(frozen=True)
+class AttractorJob:
+    model: Model
+    scheme: Scheme
+    watch: Watch
+    kept: tuple[Collect, ...]
+    result_type = Attractor
+
+    def __call__(self, points: Points, progress: Progress) -> list[Attractor]:
+        observations = observe(self.model, points, self.scheme, self.watch, progress)
+        return list(map(self._attractor, observations, classify(self.model, points, observations)))
+
+    def _attractor(self, seen: Observation, regime: Regime) -> Attractor:
+        marks: dict[str, tuple[float, ...]] = {}
+        for name in self.kept if regime.status == "ok" else ():
+            marks[name] = tuple(getattr(seen, name).values.tolist())
+            if name != "crossings" and (regime.rest or not marks[name]):
+                marks[name] = (float((regime.rest or seen.state)[self.watch.variable]),)
+        return Attractor(regime, **marks, went_negative=seen.negative is not None)
+
+
+@dataclass(frozen=True)
+class Diagram:
+    model: Model
+    scheme: Scheme
+    axis: Axis
+    variable: str
+    collect: Collect
+    points: tuple[Attractor, ...] = field(repr=False)
+
+    @property
+    def values(self) -> Floats:
+        return self.axis.values
+
+    @property
+    def marks(self) -> list[tuple[float, ...]]:
+        """For each value, what the diagram shows."""
+        return [getattr(point, self.collect) for point in self.points]
+
+    @property
+    def warnings(self) -> list[str]:
+        return sweep_warnings(self.model, self.scheme, (self.axis,), self.points)
+
+
+def sweep_warnings(
+    model: Model, scheme: Scheme, axes: tuple[Axis, ...], points: tuple[Attractor, ...]
+) -> list[str]:
+    total = len(points)
+    found = count_stops([point.regime.cause for point in points])
+    if negative := sum(point.went_negative and point.status == "ok" for point in points):
+        advice = "" if scheme.tolerance else ". Try a smaller step"
+        found.append(f"{negative} of {total} runs went negative{advice}")
+    if (unsettled := sum(point.regime.kind == "not settled" for point in points)) > total / 4:
+        found.append(f"{unsettled} of {total} runs have not settled. Try a later end time")
+    if not scheme.keeps_memory and Points.of(model, axes).orders.min() < 1:
+        found.append(RESTART_NOTICE)
+    return found
+
+
+def sweep_attractors(
+    model: Model, scheme: Scheme, axis: Axis, watch: Watch, minima: bool, engine: Engine
+) -> Diagram:
+    collect: Collect = "crossings" if watch.section else "minima" if minima else "maxima"
+    job = AttractorJob(model.bare, scheme, watch, tuple(dict.fromkeys(("maxima", collect))))
+    points = engine.run(job, Points.of(model, [axis]))
+    return Diagram(model, scheme, axis, model.variables[watch.variable], collect, tuple(points))

@@ -1,0 +1,1 @@
+"""How fast do nearby trajectories separate?"""

@@ -1,0 +1,192 @@
+"""From the growth of a run's tangent vectors to exponents, with their uncertainty."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from fodyn.analysis.equilibria.linear_solves import finite_part
+from fodyn.analysis.equilibria.newton import Equations
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, within
+from fodyn.model.axis import Points
+from fodyn.model.compilation import require_compilable
+from fodyn.model.model import Model
+from fodyn.model.value_types import read_count, read_positive
+from fodyn.solvers.any_method import explain_failure
+from fodyn.solvers.batch import in_lanes
+from fodyn.solvers.methods.method import Series
+from fodyn.solvers.observers.observed_run import Progress
+from fodyn.solvers.observers.watch import read_transient
+from fodyn.solvers.scheme import METHODS, Scheme
+from fodyn.solvers.stops.causes import Problem, Stop
+from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
+
+MemoryKind = Literal["full", "restart"]
+
+_CHECKPOINTS = 256
+_SEGMENTS = 8
+_DEFAULT_INTERVAL = 20  # steps
+_RESOLVED = 0.5  # h^q |lambda|; there, a rate from pece is 6% off
+_CHAOTIC_GROWTH = 3.0  # e-folds; memory alone stretches a cycle's tangent by less
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Exponents, largest first. There are none for a run that diverged."""
+
+    exponents: tuple[float, ...]
+    uncertainties: tuple[float, ...]
+    duration: float
+    diverged_at: float | None = None
+    lost_precision: bool = False
+    stiff: bool = False
+    history: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
+    """Rows of a time and the estimates up to that time."""
+    stop: Stop | None = None  # why the run ended at `diverged_at`
+
+    @property
+    def status(self) -> Literal["ok", "diverged"]:
+        return "ok" if self.exponents else "diverged"
+
+    @property
+    def failure(self) -> str | None:
+        """Why there are no exponents, in a word."""
+        if self.exponents:
+            return None
+        return self.stop.outcome if self.stop else "stopped"
+
+    @property
+    def chaotic(self) -> bool:
+        """Whether the largest exponent is positive beyond doubt."""
+        if not self.exponents:
+            return False
+        largest = self.exponents[0]
+        return largest > 2 * self.uncertainties[0] and largest * self.duration > _CHAOTIC_GROWTH
+
+
+@dataclass(frozen=True)
+class SpectrumJob:
+    model: Model
+    scheme: Scheme
+    tangents: Tangents
+    transient: float
+    keep_history: bool = False
+    result_type = Spectrum
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        scheme: Scheme,
+        memory: MemoryKind = "full",
+        renormalise: float | None = None,
+        transient: float | None = None,
+        count: int | None = None,
+        keep_history: bool = False,
+    ) -> "SpectrumJob":
+        if not scheme.keeps_memory:
+            raise InputError("exponents need a method that keeps the memory", ("method",))
+        if scheme.tolerance:
+            reason = (
+                "exponents need a fixed step, which adaptive lacks. Use heun, pece or trapezoid"
+            )
+            raise InputError(reason, ("method",))
+        with within("count"):
+            size = len(model.variables)
+            vectors = size if count is None else read_count(count)
+            if vectors > size:
+                raise InputError(f"there are {size} variables, so at most {size} exponents")
+            require_compilable(
+                METHODS[scheme.method].derived(with_tangents(model, vectors), Series())
+            )
+        with within("renormalise"):
+            interval = _DEFAULT_INTERVAL if renormalise is None else _in_steps(renormalise, scheme)
+        tangents = Tangents(vectors, interval, memory == "restart")
+        start = read_transient(scheme, transient, 0.1)
+        if scheme.steps - scheme.steps_until(start) < 2 * _SEGMENTS:
+            raise InputError(f"exponents need at least {2 * _SEGMENTS} steps after the transient")
+        return cls(model.bare, scheme, tangents, start, keep_history)
+
+    def check_orders(self, points: Points) -> None:
+        if self.tangents.restart and points.orders.max() > 1:
+            raise InputError("restart takes orders up to 1. Use full", ("memory",))
+
+    def __call__(self, points: Points, progress: Progress) -> list[Spectrum]:
+        first, last = self.scheme.steps_until(self.transient), self.scheme.steps
+        checkpoints = np.unique(np.linspace(first, last, _CHECKPOINTS + 1).round().astype(int))
+        times = checkpoints * self.scheme.step
+        growths = self._measure(points, self.tangents, checkpoints.tolist(), progress)
+        return [
+            self._spectrum(times, growth, points[[row]], progress)
+            for row, growth in enumerate(growths)
+        ]
+
+    def _measure(
+        self, points: Points, tangents: Tangents, checkpoints: list[int], progress: Progress
+    ) -> list[Growth]:
+        """Where the interval only affects rounding, one that proves too long is shortened."""
+        growths = [
+            growth
+            for lanes in in_lanes(points)
+            for growth in measure_growth(
+                self.model, lanes, self.scheme, tangents, checkpoints, progress
+            )
+        ]
+        free = (points.orders == 1).all(axis=1) | (not tangents.restart)
+        rows = [row for row, growth in enumerate(growths) if growth.lost_precision and free[row]]
+        if rows and tangents.interval > 1:
+            shorter = replace(tangents, interval=math.ceil(tangents.interval / 8))
+            again = self._measure(points[rows], shorter, checkpoints, lambda steps: progress(0))
+            for row, growth in zip(rows, again, strict=True):
+                growths[row] = growth
+        return growths
+
+    def _is_stiff(self, times: Floats, growth: Growth, point: Points) -> bool:
+        """Whether some direction changes by its own size within a step."""
+        equations, rows = Equations.of(self.model), range(0, len(times), 32)
+        slopes = [equations.jacobians(growth.states[[k]], point.parameters, times[k]) for k in rows]
+        fastest = np.abs(np.linalg.eigvals(finite_part(np.concatenate(slopes)))).max()
+        return bool(fastest * self.scheme.step ** point.orders.min() > _RESOLVED)
+
+    def _spectrum(
+        self, times: Floats, growth: Growth, point: Points, progress: Progress
+    ) -> Spectrum:
+        """Slopes of the log growth. A fitted slope averages out the swing within each cycle."""
+        duration, logs = float(times[-1] - times[0]), growth.logarithms
+        if failed_at := growth.diverged_at:
+            stop = explain_failure(Problem(self.model, point), self.scheme, failed_at, progress)
+            return Spectrum((), (), duration, failed_at, stop=stop)
+        if not np.isfinite(logs).all():
+            return Spectrum((), (), duration, lost_precision=True)
+        running = _running_slopes(times, logs)
+        order = np.argsort(-running[-1], kind="stable")
+        parts = np.array_split(np.arange(len(times)), _SEGMENTS)
+        by_segment = [_running_slopes(times[part], logs[part])[-1] for part in parts]
+        uncertainties = np.std(by_segment, axis=0, ddof=1) / math.sqrt(_SEGMENTS)
+        history = np.column_stack([times[1:], running[:, order]])
+        return Spectrum(
+            tuple(running[-1, order].tolist()),
+            tuple(uncertainties[order].tolist()),
+            duration,
+            lost_precision=growth.lost_precision,
+            stiff=self._is_stiff(times, growth, point),
+            history=tuple(map(tuple, history.tolist())) if self.keep_history else (),
+        )
+
+
+def _in_steps(interval: float, scheme: Scheme) -> int:
+    steps = read_positive(interval) / scheme.step
+    if not 1 - 1e-9 <= steps <= scheme.steps:
+        raise InputError(f"expected a time from the step {scheme.step:g} to the end time")
+    return round(steps)
+
+
+def _running_slopes(times: Floats, values: Floats) -> Floats:
+    """Least-squares slopes over the first 2, 3, ... rows."""
+    t, v = (times - times[0])[:, None], values - values[0]
+    count = np.arange(1, len(t) + 1)[:, None]
+    covariance = np.cumsum(t * v, axis=0) - np.cumsum(t, axis=0) * np.cumsum(v, axis=0) / count
+    variance = np.cumsum(t * t, axis=0) - np.cumsum(t, axis=0) ** 2 / count
+    return np.asarray(covariance[1:] / variance[1:])

@@ -1,0 +1,91 @@
+"""The Lyapunov exponents of one run or along a sweep, and the test for chaos."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fodyn.analysis.exponents.estimator import MemoryKind, Spectrum, SpectrumJob
+from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
+from fodyn.model.axis import Axis, Points
+from fodyn.model.model import Model
+from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops.causes import Cause, count_stops
+
+# Exponents need a fixed step, so the usual advice to use adaptive does not apply.
+_ADVICE: dict[Cause, str] = {
+    "step": "Use a smaller step, or the method trapezoid, which suits stiff systems",
+    "unknown": "Try a smaller step",
+}
+
+
+@dataclass(frozen=True)
+class Exponents:
+    """The spectrum of one run or, with an `axis`, of each value along it."""
+
+    model: Model
+    scheme: Scheme
+    memory: MemoryKind
+    renormalise: float
+    axis: Axis | None
+    spectra: tuple[Spectrum, ...]
+
+    @property
+    def exponents(self) -> Floats:
+        """(count,) for one run; (values, count) along an axis, NaN where a run diverged."""
+        count = max(len(spectrum.exponents) for spectrum in self.spectra)
+        rows = np.array([spectrum.exponents or [math.nan] * count for spectrum in self.spectra])
+        return rows if self.axis else np.asarray(rows[0])
+
+    @property
+    def warnings(self) -> list[str]:
+        found = []
+        fractional = (Points.of(self.model, [self.axis] if self.axis else []).orders != 1).any()
+        if self.memory == "restart" and fractional:
+            found.append(
+                "restart is the Danca-Kuznetsov algorithm: its exponents depend on the "
+                f"renormalisation interval, here {self.renormalise:g}"
+            )
+        elif fractional:
+            found.append(
+                "with memory, contraction follows a power law and its exponents tend to 0. "
+                "Only the positive exponents are rates"
+            )
+        if self.axis:
+            found += count_stops([s.stop.cause if s.stop else None for s in self.spectra], _ADVICE)
+        elif stop := self.spectra[0].stop:
+            stop = replace(stop, advice=_ADVICE.get(stop.cause, ""))
+            found.append(stop.warning(self.spectra[0].diverged_at or 0))
+        if any(spectrum.stiff for spectrum in self.spectra):
+            found.append(
+                "the step is too large for the fastest direction, so the exponents are unsure"
+            )
+        if any(spectrum.lost_precision for spectrum in self.spectra):
+            found.append("the tangent vectors lost their precision. Renormalise more often")
+        return found
+
+
+def measure_exponents(
+    model: Model, job: SpectrumJob, axis: Axis | None, engine: Engine
+) -> Exponents:
+    points = Points.of(model, [axis] if axis else [])
+    job.check_orders(points)
+    memory: MemoryKind = "restart" if job.tangents.restart else "full"
+    interval = job.tangents.interval * job.scheme.step
+    return Exponents(model, job.scheme, memory, interval, axis, tuple(engine.run(job, points)))
+
+
+def confirm_chaos(
+    model: Model, scheme: Scheme, transient: float, points: Points, engine: Engine
+) -> list[Spectrum]:
+    """The largest exponent, with full memory, at each of the points.
+
+    Exponents need a fixed step, so beside an adaptive run they take its output spacing, or the
+    model's step if that is smaller.
+    """
+    if not len(points):
+        return []
+    if scheme.tolerance:
+        scheme = Scheme("heun", min(model.step, scheme.step, scheme.end / 1000), scheme.end)
+    return engine.run(SpectrumJob.of(model, scheme, transient=transient, count=1), points)

@@ -1,1 +1,0 @@
-"""Where a right-hand side vanishes."""

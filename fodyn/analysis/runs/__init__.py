@@ -1,0 +1,1 @@
+"""One run, and how far it can be trusted."""

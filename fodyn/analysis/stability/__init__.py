@@ -1,0 +1,1 @@
+"""Which equilibria are stable, and where does that change?"""

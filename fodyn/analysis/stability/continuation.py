@@ -1,0 +1,168 @@
+"""Following one curve of equilibria along a parameter, by pseudo-arclength steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fodyn.analysis.equilibria.linear_solves import finite_part, least_squares
+from fodyn.analysis.equilibria.newton import Equations
+from fodyn.arrays import Flags, Floats
+from fodyn.model.axis import Axis
+from fodyn.model.calculus import differentiate
+from fodyn.model.compilation import row_function
+from fodyn.model.expression import ONE
+from fodyn.model.model import Model
+
+_LARGEST_CHANGE = 0.04  # of a coordinate in one step, relative to its size
+_SMALLEST_STEP = 1e-9
+_MOST_STEPS = 5_000
+_ASYMPTOTE = 1e-8  # a curve this steep for a whole step does not come back
+_FAR = 1e3  # times the typical size of an equilibrium: the curve is leaving for infinity
+
+
+class Family:
+    """A model along an axis. A point is the state followed by the axis's value."""
+
+    def __init__(self, model: Model, axis: Axis, typical: Floats) -> None:
+        self.model, self.axis, self.typical = model, axis, typical
+        self.low, self.high = sorted((axis.first, axis.last))
+        self.equations = Equations.of(model)
+        kept = [] if axis.is_order(model) else [axis.name]
+        self._parameters = row_function(model.parameters_in(*kept), [axis.name])
+        slopes = differentiate(model.right_sides_in(*kept), dict.fromkeys(kept, ONE))
+        self._slopes = row_function(slopes, [*model.variables, axis.name if kept else ""])
+        self._stride = (self.high - self.low) / min(max(axis.count - 1, 100), 1000)
+
+    def parameters(self, values: Floats) -> Floats:
+        return self._parameters(values[:, None])
+
+    def orders(self, value: float) -> tuple[float, ...]:
+        swept = self.axis.is_order(self.model)
+        return (value,) * len(self.model.orders) if swept else self.model.orders
+
+    def slopes(self, point: Floats) -> Floats:
+        """[df/dx, df/dvalue]."""
+        jacobian = self.equations.jacobians(point[None, :-1], self.parameters(point[-1:]))[0]
+        return finite_part(np.column_stack([jacobian, self._slopes(point[None])[0]]))
+
+    def units(self, point: Floats) -> Floats:
+        """What counts as a whole step in each coordinate."""
+        return np.append(
+            _LARGEST_CHANGE * np.maximum(np.abs(point[:-1]), self.typical), self._stride
+        )
+
+    def pinned(self, point: Floats) -> Flags:
+        """The coordinates that are zero, and stay so whatever the others and the value are."""
+        pinned = point[:-1] == 0
+        jiggle = np.random.default_rng(0).uniform(0.3, 0.9, len(point)) * self.units(point)
+        while pinned.any():
+            moved = np.where(np.append(pinned, False), 0, point + jiggle)
+            values, _ = self.equations.residuals(moved[None, :-1], self.parameters(moved[-1:]))
+            if not values[0, pinned].any():
+                break
+            pinned &= values[0] == 0
+        return np.asarray(pinned)
+
+
+@dataclass(frozen=True)
+class Tracker:
+    """Moves along curves that lie in one invariant face.
+
+    Pinned coordinates are left out, since a boundary equilibrium may be a multiple root.
+    """
+
+    family: Family
+    free: Flags  # (variables + 1,)
+
+    def _reduced(self, point: Floats) -> Floats:
+        slopes = self.family.slopes(point)
+        return np.asarray((slopes * self.family.units(point))[np.ix_(self.free[:-1], self.free)])
+
+    def tangent(self, point: Floats, onward: Floats) -> Floats:
+        """A whole step along the curve, on the side of `onward`."""
+        units, matrix = self.family.units(point), self._reduced(point)
+        matrix /= np.abs(matrix).max(axis=1, keepdims=True, initial=1e-300)
+        direction = np.zeros(len(point))
+        direction[self.free] = np.linalg.svd(matrix)[2][-1] if len(matrix) else 1
+        return np.asarray(units * direction * (1 if direction @ (onward / units) >= 0 else -1))
+
+    def correct(self, guess: Floats, direction: Floats) -> Floats | None:
+        """The point of the curve in the plane through `guess` across `direction`."""
+        point, family = guess.copy(), self.family
+        normal = (direction / family.units(guess))[self.free]
+        for _ in range(10):
+            values, is_root = family.equations.residuals(
+                point[None, :-1], family.parameters(point[-1:])
+            )
+            if is_root[0] or not np.isfinite(values).all():
+                return point if is_root[0] else None
+            matrix = np.vstack([self._reduced(point), normal])
+            update = least_squares(matrix, np.append(values[0, self.free[:-1]], 0))
+            if np.count_nonzero(normal) == 1:  # keep an end of the range exact
+                update[normal != 0] = 0
+            point[self.free] -= update * family.units(point)[self.free]
+            if np.abs(update).max() < 1e-13:
+                return point
+        return None
+
+    def follow(self, start: Floats) -> Floats:
+        """The whole curve through `start`, within the axis's range."""
+        rising = np.eye(len(start))[-1]
+        ahead = self._walk(start, self.tangent(start, rising))
+        if len(ahead) > 1 and np.array_equal(ahead[0], ahead[-1]):
+            return np.array(ahead)
+        return np.array(self._walk(start, -self.tangent(start, rising))[:0:-1] + ahead)
+
+    def _walk(self, start: Floats, tangent: Floats) -> list[Floats]:
+        family, path, share = self.family, [start], 0.7
+        while len(path) < _MOST_STEPS and share > _SMALLEST_STEP:
+            here, units = path[-1], family.units(path[-1])
+            guess = here + share * tangent
+            edge = np.clip(guess[-1], family.low, family.high)
+            if leaving := edge != guess[-1]:
+                guess = here + (edge - here[-1]) / tangent[-1] * tangent
+                guess[-1] = edge
+            point = self.correct(guess, np.eye(len(start))[-1] if leaving else tangent)
+            if point is None or np.linalg.norm((point - guess) / units) > 0.1 * share:
+                share /= 2
+                continue
+            onward = self.tangent(point, tangent)
+            if (onward / family.units(point)) @ (tangent / units) < 0.98:
+                share /= 2
+                continue
+            if len(path) > 3 and _passes(start, here, point, units):
+                return [*path, start]
+            if not np.array_equal(point, here):
+                path.append(point)
+            if leaving or (np.abs(point[:-1]) > _FAR * family.typical.max()).any():
+                break
+            if abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
+                break
+            tangent, share = onward, min(1.0, 1.5 * share)
+        return path
+
+    def contains(self, curve: Floats, point: Floats) -> bool:
+        """Whether `point` is on a curve that has been followed already."""
+        if point[~self.free].any():
+            return False
+        units = self.family.units(point)
+        sides = curve[:, -1] - point[-1]
+        for row in np.flatnonzero((sides[:-1] * sides[1:] <= 0) & (sides[:-1] != sides[1:])):
+            guess = curve[row] + sides[row] / (sides[row] - sides[row + 1]) * (
+                curve[row + 1] - curve[row]
+            )
+            guess[-1] = point[-1]
+            found = self.correct(guess, np.eye(len(point))[-1])
+            if found is not None and np.linalg.norm((found - point) / units) < 1e-5:
+                return True
+        # At the tip of a fold, the point may lie beyond every step that was taken.
+        return bool(np.linalg.norm((curve - point) / units, axis=1).min() < 1e-3)
+
+
+def _passes(target: Floats, here: Floats, there: Floats, units: Floats) -> bool:
+    """Whether the step from `here` to `there` goes through `target`, closing a loop."""
+    step, offset = (there - here) / units, (target - here) / units
+    along = offset @ step / (step @ step + 1e-300)
+    return bool(
+        0 < along <= 1 and np.linalg.norm(offset - along * step) < 0.05 * np.linalg.norm(step)
+    )

@@ -1,0 +1,84 @@
+"""Where, over two parameters or one and the order, is an equilibrium stable?"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fodyn.analysis.equilibria.on_a_grid import equilibria_on_grid
+from fodyn.analysis.equilibria.search import require_autonomous
+from fodyn.analysis.stability.linearisation import linearise
+from fodyn.analysis.stability.matignon import critical_orders, judge
+from fodyn.analysis.stability.theorems import is_named
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, unknown
+from fodyn.model.axis import Axis, Points, check_axes
+from fodyn.model.model import Model
+
+VERDICTS = ("none", "unstable", "undecided", "stable")  # from worst to best
+
+
+@dataclass(frozen=True)
+class StabilityMap:
+    """Grids with the first axis along the rows."""
+
+    model: Model
+    axes: tuple[Axis, Axis]
+    at: str | None
+    verdicts: list[list[str]] = field(repr=False)
+    critical_orders: Floats = field(repr=False)  # of the equilibrium that decides; or NaN
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_stability_map(model: Model, axes: tuple[Axis, Axis], at: str | None) -> None:
+    check_axes(model, axes)
+    require_autonomous(model)
+    if at is not None and at not in model.theory.equilibria:
+        raise InputError(unknown("equilibrium", at, model.theory.equilibria), ("at",))
+
+
+def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) -> StabilityMap:
+    """A verdict for each cell, from all its equilibria or from those named `at`."""
+    check_stability_map(model, axes, at)
+    moving = [axis for axis in axes if not axis.is_order(model)]
+    parameters = Points.of(model, moving).parameters
+    places, states, warnings = equilibria_on_grid(model, moving, parameters)
+    counted = model.admits(states)
+    if at is not None:
+        counted &= is_named(
+            model, at, states, dict(zip(model.parameters, parameters[places].T, strict=True))
+        )
+    places, states = places[counted], states[counted]
+    jacobians, eigenvalues = linearise(model, states, parameters[places])
+    criticals = np.nan_to_num(critical_orders(eigenvalues), nan=-1).tolist()
+
+    shape = axes[0].count, axes[1].count
+    place_of_cell = np.arange(len(parameters)).reshape(
+        [a.count if a in moving else 1 for a in axes]
+    )
+    rows_at: dict[int, list[int]] = {}
+    for row, place in enumerate(places.tolist()):
+        rows_at.setdefault(place, []).append(row)
+    populated = np.count_nonzero(states, axis=1).tolist()
+
+    def deciding(place: int, orders: list[float]) -> tuple[int, float]:
+        """A stable equilibrium if there is one, or else the best of the innermost."""
+        rows = rows_at.get(place, [])
+        verdicts = [judge(jacobians[row], eigenvalues[row], orders) for row in rows]
+        ranked = [
+            (
+                math.inf if verdict == "stable" else populated[row],
+                VERDICTS.index(verdict),
+                criticals[row],
+            )
+            for row, verdict in zip(rows, verdicts, strict=True)
+        ]
+        return max(ranked, default=(0, 0, -1))[1:]
+
+    cells = np.broadcast_to(place_of_cell, shape).ravel().tolist()
+    best = list(map(deciding, cells, Points.of(model, axes).orders.tolist()))
+    ranks, critical = np.reshape(best, (*shape, 2)).transpose(2, 0, 1)
+    verdicts = np.array(VERDICTS)[ranks.astype(int)].tolist()
+    return StabilityMap(
+        model, axes, at, verdicts, np.where(critical < 0, np.nan, critical), warnings
+    )

@@ -1,0 +1,52 @@
+"""A claim as a config writes it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fodyn.model.value_types import Formula, OneOrMore
+from fodyn.output.report import ClaimVerdict
+from fodyn.reading.schema import Schema
+
+
+class ClaimEntry(Schema):
+    where: str = ""
+    """The place in the paper."""
+    printed: Annotated[OneOrMore[Formula], Field(min_length=1)]
+    """What the paper prints: numbers with all their digits, or a statement."""
+    task: str
+    at: str | None = None
+    """The named equilibrium that the claim is about."""
+
+    value: OneOrMore[Formula] = Field(default_factory=list)
+    """Expressions to compare with the printed numbers, or with `formula`."""
+    formula: OneOrMore[Formula] = Field(default_factory=list)
+    """The paper's closed form for each `value`."""
+    holds: Formula | None = None
+    """A condition that must be true."""
+    theorem: str | None = None
+    """A theorem that must apply, premises included."""
+    case: str | None = None
+    """The case of `theorem` that must hold."""
+    stability: Literal["stable", "unstable"] | None = None
+    behaviour: str | None = None
+    """converges, oscillates, limit cycle, period-K, chaotic, bounded or unbounded."""
+    always: Formula | None = None
+    """A condition that must hold at every kept step."""
+    eventually: Formula | None = None
+    """A condition that must hold at every kept step after the transient."""
+    below_start: Formula | None = None
+    """An expression that must never rise above its value at t = 0."""
+    increases: Formula | None = None
+    """An expression that must grow from each run of the task to the next."""
+    passes: OneOrMore[str] = Field(default_factory=list)
+    """Behaviours that must appear along the sweep, in this order."""
+    only: OneOrMore[str] = Field(default_factory=list)
+    """The only behaviours that may appear along the sweep."""
+
+    given: Formula | None = None
+    """The paper's own premise for the claim. Where it fails, the verdict is inconclusive."""
+    verdict: ClaimVerdict = "reproduced"
+    """The verdict that is expected. Any other makes the run exit with status 1."""
+    note: str = ""
+    """Why the paper and the computation differ."""

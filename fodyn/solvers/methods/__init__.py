@@ -1,0 +1,1 @@
+"""The methods with a fixed step, one to a file."""

@@ -1,0 +1,18 @@
+"""The explicit Grünwald-Letnikov scheme, applied to x - x_0 so that equilibria stay fixed.
+
+    sum_j (-1)^j binom(q, j) (x_{n+1-j} - x_0) = h^q f(t_n, x_n)
+
+Solved for x_{n+1}, this is a weighted sum of the earlier f, like the other methods.
+"""
+
+from fodyn.jit.values import Value
+from fodyn.solvers.memory import rules
+from fodyn.solvers.methods.method import Context, Method
+from fodyn.solvers.vector_field import State
+
+
+def _advance(context: Context, n: Value, state: State) -> State:
+    return context.memory.sums(n, state)[0]
+
+
+GRUNWALD = Method(_advance, (rules.GRUNWALD,), above_order_one=False, convergence=lambda q: 1)

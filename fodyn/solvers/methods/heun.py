@@ -1,0 +1,19 @@
+"""Predict and correct with the trapezoid rule's one memory sum.
+
+With K that sum without its newest term, and w the term's weight, the prediction is K + w f_n
+and the correction K + w f(prediction). At order 1 this is Heun's method.
+"""
+
+from fodyn.jit.values import Value, fma
+from fodyn.solvers.memory.rules import TRAPEZOID
+from fodyn.solvers.methods.method import Context, Method
+from fodyn.solvers.vector_field import State
+
+
+def _advance(context: Context, n: Value, state: State) -> State:
+    [known], weights = context.memory.sums(n, state), context.memory.newest_weight
+    predicted = list(map(fma, weights, context.field(n, state), known))
+    return list(map(fma, weights, context.field(n + 1, predicted), known))
+
+
+HEUN = Method(_advance, (TRAPEZOID,), above_order_one=True, convergence=lambda q: min(2, 1 + 2 * q))

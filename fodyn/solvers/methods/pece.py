@@ -1,0 +1,19 @@
+"""Predict with the rectangle rule, evaluate, correct with the trapezoid rule, evaluate.
+
+Diethelm, Ford and Freed (2002), Nonlinear Dynamics 29, 3-22.
+"""
+
+from fodyn.jit.values import Value, fma
+from fodyn.solvers.memory.rules import RECTANGLE, TRAPEZOID
+from fodyn.solvers.methods.method import Context, Method
+from fodyn.solvers.vector_field import State
+
+
+def _advance(context: Context, n: Value, state: State) -> State:
+    predicted, known = context.memory.sums(n, state)
+    return list(map(fma, context.memory.newest_weight, context.field(n + 1, predicted), known))
+
+
+PECE = Method(
+    _advance, (RECTANGLE, TRAPEZOID), above_order_one=True, convergence=lambda q: min(2, 1 + q)
+)

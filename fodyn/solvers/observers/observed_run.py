@@ -1,0 +1,141 @@
+"""Running trajectories, and keeping the little that tells what they did."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fodyn import limits
+from fodyn.arrays import Floats
+from fodyn.model.axis import Points
+from fodyn.model.model import Model
+from fodyn.solvers.batch import Batch, Observer
+from fodyn.solvers.observers.in_the_loop import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossings, Turns
+from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.stops.causes import Stop, bound_of
+from fodyn.solvers.vector_field import System
+
+SNAPSHOTS = 12
+_RINGING = 3.5  # steps from one maximum to the next
+
+Progress = Callable[[int], None]
+"""Told the number of trajectory steps just done. It may raise, to stop the run."""
+
+
+@dataclass(frozen=True)
+class Marks:
+    times: Floats
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One trajectory after its transient."""
+
+    maxima: Marks
+    minima: Marks
+    crossings: Marks
+    snapshots: Marks  # whole states, evenly spaced from the transient to the end
+    time: float  # of the last step within bounds
+    state: Floats  # at that time
+    diverged_at: float | None  # when the run stopped early, for whatever cause
+    negative: tuple[int, float] | None  # the first variable to fall below zero, and when
+    step: float  # 0 if it was not fixed
+    stop: Stop | None = None  # why the run ended at `diverged_at`
+
+    @property
+    def rings(self) -> bool:
+        """Whether maxima follow so closely that the scheme makes them, not the equations."""
+        times = self.maxima.times
+        return len(times) > 3 and bool(np.ptp(times) < _RINGING * self.step * (len(times) - 1))
+
+
+class ObservedRun:
+    """A batch that is watched. Call `advance` until `finished`, then read `observations`."""
+
+    def __init__(
+        self, model: Model, points: Points, scheme: Scheme, watch: Watch, *more: Observer
+    ) -> None:
+        assert model.initial is not None
+        self._step = scheme.step
+        alarms, turns = Alarms(len(model.variables), model.nonnegative), Turns(watch.variable)
+        self._loggers: list[Turns | Crossings] = [turns]
+        if watch.section:
+            self._loggers.append(Crossings(watch.variable, *watch.section))
+        observers = [alarms, *self._loggers, *more]
+        self.batch = Batch(
+            System.of(model), points, model.initial, model.initial_rate, scheme, observers
+        )
+        alarms.prepare(self.batch, bound_of(model))
+        self._begin_turns = partial(turns.begin, self.batch, model.initial[watch.variable])
+        first = scheme.steps_until(watch.transient)
+        self._pauses = np.linspace(first, scheme.steps, SNAPSHOTS + 1).round().astype(int).tolist()
+        self._snapshots: list[Floats] = []
+        self._logs: list[Floats] = []
+
+    @property
+    def finished(self) -> bool:
+        all_diverged = self.batch.buffers["diverged_step"].all()
+        return len(self._snapshots) == len(self._pauses) or bool(all_diverged)
+
+    def advance(self) -> int:
+        """Take one stretch of steps, and give their number."""
+        pause = self._pauses[len(self._snapshots)]
+        steps = self.batch.advance(pause)
+        if self.batch.steps_done == pause:
+            if not self._snapshots:
+                self._begin_turns()
+            self._snapshots.append(self.batch.lanes_of("state"))
+        for logger in self._loggers:
+            if len(rows := logger.take(self.batch)) and self.batch.steps_done > self._pauses[0]:
+                self._logs.append(rows.copy())
+        if sum(map(len, self._logs)) > 100 * limits.KEPT_MARKS:
+            self._logs = [self._latest(np.concatenate(self._logs))]
+        return steps
+
+    @staticmethod
+    def _latest(log: Floats) -> Floats:
+        """The rows that hold one of the last KEPT_MARKS of any kind in any lane."""
+        needed = np.zeros(len(log), dtype=bool)
+        for kind in (MAXIMUM, MINIMUM, CROSSING):
+            found = log[:, 0] == kind
+            from_end = np.cumsum(found[::-1], axis=0)[::-1]
+            needed |= (found & (from_end <= limits.KEPT_MARKS)).any(axis=1)
+        return log[needed]
+
+    def observations(self) -> list[Observation]:
+        log = np.concatenate([np.empty((0, 3, self.batch.count)), *self._logs])
+        snapshots = np.reshape(self._snapshots, (-1, *self.batch.lanes_of("state").shape))
+        return [
+            self._observation(lane, log[..., lane], snapshots[:, lane])
+            for lane in range(self.batch.count)
+        ]
+
+    def _observation(self, lane: int, log: Floats, snapshots: Floats) -> Observation:
+        buffers = self.batch.buffers
+        diverged = buffers["diverged_step"][lane]
+        last = diverged - 1 if diverged else self.batch.steps_done
+        negative = None
+        if "negative_step" in buffers and 0 < (step := buffers["negative_step"][lane]) <= last:
+            negative = int(buffers["negative_state"][:, lane].argmin()), float(step * self._step)
+
+        def marks(kind: int) -> Marks:
+            kinds, steps, values = log.T
+            rows = np.flatnonzero((kinds == kind) & (steps >= self._pauses[0]) & (diverged == 0))
+            rows = rows[-limits.KEPT_MARKS :]
+            return Marks(steps[rows] * self._step, values[rows])
+
+        taken = 0 if diverged else len(snapshots)
+        return Observation(
+            maxima=marks(MAXIMUM),
+            minima=marks(MINIMUM),
+            crossings=marks(CROSSING),
+            snapshots=Marks(np.array(self._pauses[:taken]) * self._step, snapshots[:taken]),
+            time=float(last * self._step),
+            state=buffers["diverged_state" if diverged else "state"][:, lane].copy(),
+            diverged_at=float(diverged * self._step) if diverged else None,
+            negative=negative,
+            step=self._step,
+        )

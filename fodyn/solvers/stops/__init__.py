@@ -1,0 +1,1 @@
+"""Runs that end early, and the edges that they run into."""

@@ -1,0 +1,57 @@
+"""What a kernel does when a step has overshot the edge of a root's domain."""
+
+import math
+from functools import reduce
+from operator import or_
+
+from fodyn.jit.values import Mask, Value
+from fodyn.model.domain import extended, roots_in
+from fodyn.model.expression import ZERO, Expr, substitute, symbols
+from fodyn.solvers.vector_field import Field, State, System
+
+
+def edges_of(system: System) -> list[Expr]:
+    return extended([*roots_in(system.right_sides, system.variables).values()], system.variables)
+
+
+def hold_at_zero(field: Field, system: System, time: Value, before: State) -> None:
+    """Put back to 0 a variable that has crossed it under a root, unless f drives it on.
+
+    That is only right at order 1. Memory pulls a variable back before it gets there, and above
+    order 1 it really crosses.
+    """
+    edges = {
+        i: own
+        for i, name in enumerate(system.variables)
+        if (own := [edge for edge in edges_of(system) if _vanishes_with(edge, name)])
+    }
+    state = field.current
+    crossed = {
+        i: _past(field, own, time, state) & (state[i] * before[i] <= 0) & field.orders[i].equals(1)
+        for i, own in edges.items()
+    }
+    if crossed:
+        with field.trace.when(reduce(or_, crossed.values()), rare=True):
+            held = [crossed[i].choose(0, x) if i in crossed else x for i, x in enumerate(state)]
+            rates = field.at(system.extended, time, held)
+            for i in crossed:
+                outward = (state[i] < 0).choose(-rates[i], rates[i])
+                field.state[i] = (outward <= 0).choose(held[i], state[i])
+
+
+def confine(field: Field, n: Value, before: State) -> None:
+    """After step n: a state that is still past an edge becomes NaN, which ends the run."""
+    if edges := edges_of(field.system):
+        time = field.step * n
+        hold_at_zero(field, field.system, time + field.step, before)
+        outside = _past(field, edges, time + field.step, field.current)
+        outside |= _past(field, edges, time, before)
+        field.state[0] = outside.choose(math.nan, field.state[0])
+
+
+def _vanishes_with(edge: Expr, name: str) -> bool:
+    return name in symbols([edge]) and substitute([edge], {name: ZERO}, simplify=True) == [ZERO]
+
+
+def _past(field: Field, edges: list[Expr], time: Value, state: State) -> Mask:
+    return reduce(or_, (edge < 0 for edge in field.at(edges, time, state)))

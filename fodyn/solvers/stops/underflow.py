@@ -1,0 +1,54 @@
+"""Populations too small for floating point."""
+
+import numpy as np
+
+from fodyn.arrays import Flags, Floats
+from fodyn.model.calculus import jacobian
+from fodyn.model.expression import symbols, walk
+from fodyn.model.model import Model
+from fodyn.solvers.stops.causes import Problem, Stop
+
+UNDERFLOW = 1e-150  # the product of two smaller numbers is lost
+
+_LOST = UNDERFLOW**2
+_SMALLEST_TROUGH = 1e-285  # that keeps its digits
+
+
+def drop_underflown(problem: Problem, time: float, state: Floats) -> None:
+    """Set to 0 a variable that a quotient such as x*y/(x + y) has lost, since x*y underflows."""
+    sizes, model = np.abs(state), problem.model
+    if not ((sizes > 0) & (sizes < UNDERFLOW)).any():
+        return
+    for term in walk(model.right_sides):
+        if term.op == "/" and (used := np.isin(model.variables, [*symbols(term.args[:1])])).any():
+            top, bottom = np.abs(problem.evaluate([*term.args], time, state))
+            smallest = np.where(used, sizes, np.inf).argmin()
+            if max(top, bottom * sizes[smallest]) < _LOST and problem.orders[smallest] == 1:
+                state[smallest] = 0
+
+
+def have_underflown(model: Model, states: Floats) -> Flags:
+    return np.asarray((np.abs(states) < _SMALLEST_TROUGH) & np.not_equal(model.initial or 0, 0))
+
+
+def loss_of(name: str, when: str) -> Stop:
+    return Stop(
+        "underflow",
+        f"{name} gets too small for floating point {when}, and could have grown back",
+        f"To follow it there, write the equation for log({name})",
+    )
+
+
+def first_loss(problem: Problem, times: Floats, states: Floats) -> tuple[int, str] | None:
+    """The first row in which a variable has vanished that would grow back later, and its name.
+
+    No comparison of two runs shows that, since both have lost it.
+    """
+    model = problem.model
+    gone = have_underflown(model, states)
+    if not gone.any():
+        return None
+    slopes = [row[i] for i, row in enumerate(jacobian(model.right_sides, model.variables))]
+    rates = problem.evaluate(slopes, times, states)
+    revived = gone & (gone & (rates > 0) & np.isfinite(rates)).any(axis=0)
+    return next(((int(row), model.variables[i]) for row, i in np.argwhere(revived)), None)

@@ -1,0 +1,1 @@
+"""A folder for each task, and in files what they share. table.py lists the tasks."""

@@ -1,0 +1,1 @@
+"""The maxima of runs along a sweep."""

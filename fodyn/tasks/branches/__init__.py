@@ -1,0 +1,1 @@
+"""The equilibria along a sweep."""

@@ -1,0 +1,11 @@
+from dataclasses import dataclass
+
+from fodyn.tasks.options import Sweeping, Watching
+
+
+@dataclass(frozen=True)
+class BranchesOptions(Sweeping, Watching):
+    """Follow the equilibria, and locate Hopf, fold and transcritical points.
+
+    Example: fodyn branches --model leslie_gower --order 1 --sweep a0=0.1:0.5:100
+    """

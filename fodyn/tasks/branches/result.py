@@ -1,0 +1,115 @@
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from typing import Any, get_args
+
+import numpy as np
+
+from fodyn.analysis.equilibria.search import require_autonomous
+from fodyn.analysis.stability.branches import Branches, EventKind, follow_branches
+from fodyn.errors import InputError
+from fodyn.model.axis import check_axes
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block, Paragraph, Table
+from fodyn.output.csv_data import Sheet, numeric_rows
+from fodyn.output.figures.along_an_axis import label_axes
+from fodyn.output.figures.labels import typeset
+from fodyn.output.figures.panel import (
+    BLACK,
+    GREY,
+    VERMILION,
+    Axes,
+    Legend,
+)
+from fodyn.output.json_data import Record
+from fodyn.output.numbers import real, reals
+from fodyn.tasks.branches.options import BranchesOptions
+from fodyn.tasks.checks import read_axes
+from fodyn.tasks.diagrams import DiagramResult
+from fodyn.tasks.result import Scope, View, Work
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    "stable": {"color": BLACK, "linestyle": "-"},
+    "unstable": {"color": BLACK, "linestyle": "--"},
+    "undecided": {"color": GREY, "linestyle": "--"},
+}
+_MARKERS = {"hopf": ("Hopf", "D"), "fold": ("fold", "s"), "transcritical": ("transcritical", "^")}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BranchesResult(DiagramResult, Branches):
+    options: BranchesOptions
+
+    drawn_last = True  # over a bifurcation diagram, from which they take their scale
+
+    @staticmethod
+    def prepare(model: Model, options: BranchesOptions) -> Work:
+        [axis] = read_axes(options, 1)
+        check_axes(model, [axis])
+        require_autonomous(model)
+        if axis.count < 2:
+            raise InputError("expected two different ends", ("sweep",))
+        return lambda engine: follow_branches(model, axis)
+
+    def tables(self) -> list[Block]:
+        title = f"Branches of equilibria along {self.axis.name}: {len(self.branches)}"
+        if not self.events:
+            none = "There is no Hopf, fold or transcritical point in this range."
+            return [Paragraph(f"{title}. {none}")]
+        rows = [
+            [e.kind, real(round(e.value, 11), 10), reals(round(x, 9) for x in e.point.values())]
+            for e in self.events
+        ]
+        return [Table(title, ["Event", self.axis.name, ", ".join(self.model.variables)], rows)]
+
+    def json_fields(self) -> Record:
+        return {
+            "sweep": self.axis.name,
+            "variables": self.model.variables,
+            "events": [asdict(event) for event in self.events],
+            "branches": [asdict(branch) for branch in self.branches],
+        }
+
+    def sheet(self) -> Sheet:
+        return ["branch", self.axis.name, *self.model.variables, "verdict_to_next"], (
+            [number, *row, verdict]
+            for number, b in enumerate(self.branches, start=1)
+            for row, verdict in zip(
+                numeric_rows(b.values, b.states), [*b.verdicts, ""], strict=True
+            )
+        )
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        [variable], [swept] = view.names, view.swept_names(self)
+        column = self.model.variables.index(variable)
+        underneath = list(map(abs, axes.get_ylim())) if axes.has_data() else []
+        for branch in self.branches:
+            start = 0
+            for verdict, pieces in groupby(branch.verdicts):
+                stop = start + len(list(pieces))
+                rows = slice(start, stop + 1)
+                look = legend.add(f"{verdict} branch", **_LOOKS[verdict])
+                axes.plot(branch.values[rows], branch.states[rows, column], **look, zorder=3)
+                start = stop
+        for event in self.events:
+            label, marker = _MARKERS[event.kind]
+            look = legend.add(label, marker=marker, markersize=5, color=VERMILION, linestyle="")
+            axes.plot(event.value, event.point[variable], **look, zorder=4)
+        # A branch that leaves for infinity would flatten all the others.
+        heights = [np.median(np.abs(branch.states[:, column])) for branch in self.branches]
+        marked = [abs(event.point[variable]) for event in self.events]
+        reach = 8 * max([*heights, *marked, *underneath], default=0)
+        bottom, top = axes.get_ylim()
+        if reach and max(-bottom, top) > reach:
+            lowest = max(-reach, axes.dataLim.ymin)
+            axes.set_ylim(lowest - 0.04 * reach, min(top, reach))
+        label_axes(self.axis, swept, axes.get_ylabel() or typeset(variable), axes)
+
+    @staticmethod
+    def claim_names(model: Model, options: BranchesOptions) -> Sequence[str]:
+        return get_args(EventKind)
+
+    def claim_values(self) -> Scope:
+        firsts = {event.kind: event.value for event in reversed(self.events)}
+        return {kind: firsts.get(kind, math.nan) for kind in get_args(EventKind)}

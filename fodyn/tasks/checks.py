@@ -1,0 +1,56 @@
+"""Checks of the options that several tasks share."""
+
+import math
+from dataclasses import replace
+
+from fodyn.analysis.sweep import check_work
+from fodyn.errors import InputError
+from fodyn.model.axis import Axis
+from fodyn.model.model import Model
+from fodyn.solvers.scheme import Scheme
+from fodyn.tasks.options import Stepping, Sweeping
+
+
+def read_axes(options: Sweeping, count: int) -> list[Axis]:
+    if len(options.sweep) != count:
+        wanted = "one range" if count == 1 else "two ranges"
+        reason = f"expected {wanted} as NAME=FROM:TO:COUNT, but found {len(options.sweep)}"
+        raise InputError(reason, ("sweep",))
+    return options.sweep
+
+
+def read_scheme(model: Model, options: Stepping) -> Scheme:
+    step = options.step
+    if options.stages is not None:
+        if options.method != "homotopy":
+            raise InputError(
+                f"belongs to the method homotopy, not to {options.method}", ("stages",)
+            )
+        step = (options.end or model.end) / options.stages
+    scheme = Scheme.of(
+        model,
+        method=options.method,
+        step=step,
+        end=options.end,
+        terms=options.terms,
+        squared_gamma=options.squared_gamma,
+        tolerance=options.tolerance,
+        times=getattr(options, "times", None) or (),
+    )
+    if options.axes:
+        scheme.check_along(model, options.axes)
+        check_work(scheme, math.prod(axis.count for axis in options.axes))
+    return scheme
+
+
+def rescaled(model: Model, options: Stepping, step_factor: float, end_factor: float) -> Stepping:
+    """The same run at another step or end time. The transient keeps its share."""
+    scheme = read_scheme(model, options)
+    return replace(
+        options.for_recheck(step_factor, scheme.end * end_factor),
+        step=scheme.step * step_factor,
+        stages=None,
+        tolerance=scheme.refined(round(1 / step_factor)).tolerance,
+        end=scheme.end * end_factor,
+        transient=options.transient and options.transient * end_factor,
+    )

@@ -1,0 +1,1 @@
+"""The Lyapunov exponents of one run, or along a sweep."""

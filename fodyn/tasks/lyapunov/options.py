@@ -1,0 +1,25 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from fodyn.tasks.options import Stepping, Sweeping, option
+
+if TYPE_CHECKING:
+    from fodyn.tasks import option_types as types
+
+
+@dataclass(frozen=True)
+class LyapunovOptions(Sweeping, Stepping):
+    """Compute the Lyapunov exponents, of one run or along a sweep.
+
+    Example: fodyn lyapunov --model lorenz --end 1000 --plot exponents.png
+    """
+
+    memory: Literal["full", "restart"] = option(
+        "full", "full|restart", "restart is the Danca-Kuznetsov algorithm."
+    )
+    renormalise: types.Positive | None = option(
+        None, "T", "Time between renormalisations. Default: 20 steps."
+    )
+    count: types.Count | None = option(None, "K", "Compute only the K largest.")

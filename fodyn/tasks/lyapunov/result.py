@@ -1,0 +1,142 @@
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from fodyn.analysis.exponents.estimator import Spectrum, SpectrumJob
+from fodyn.analysis.exponents.lyapunov import Exponents, measure_exponents
+from fodyn.model.axis import Axis, Points
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block, Paragraph, Table, evenly_spaced
+from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
+from fodyn.output.figures.along_an_axis import label_axes, mark_failures
+from fodyn.output.figures.panel import (
+    GREY,
+    RED,
+    Axes,
+    Legend,
+)
+from fodyn.output.json_data import Record
+from fodyn.output.numbers import real
+from fodyn.tasks.checks import read_axes, read_scheme
+from fodyn.tasks.lyapunov.options import LyapunovOptions
+from fodyn.tasks.result import Result, Scope, View, Work
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class LyapunovResult(Result, Exponents):
+    options: LyapunovOptions
+
+    plots: ClassVar = {"exponents": ()}
+
+    @staticmethod
+    def prepare(model: Model, options: LyapunovOptions) -> Work:
+        axis = read_axes(options, 1)[0] if options.sweep else None
+        job = SpectrumJob.of(
+            model,
+            read_scheme(model, options),
+            memory=options.memory,
+            renormalise=options.renormalise,
+            transient=options.transient,
+            count=options.count,
+            keep_history=axis is None,
+        )
+        job.check_orders(Points.of(model, options.sweep))
+        return partial(measure_exponents, model, job, axis)
+
+    @property
+    def failed(self) -> bool:
+        return self.axis is None and self.spectra[0].status == "diverged"
+
+    def tables(self) -> list[Block]:
+        restarts = f" that depend on restarting the memory every {self.renormalise:g}"
+        title = "Lyapunov exponents" + (", with full memory" if self.memory == "full" else restarts)
+        return [_along(title, self.axis, self.spectra) if self.axis else _one(title, *self.spectra)]
+
+    def json_fields(self) -> Record:
+        settings = {"memory": self.memory, "renormalise": self.renormalise}
+        if self.axis is None:
+            return _record(self.spectra[0]) | settings
+        pairs = zip(self.axis.values, self.spectra, strict=True)
+        points = [{"value": value, **_record(spectrum)} for value, spectrum in pairs]
+        return {"sweep": self.axis.name, "points": points, **settings}
+
+    def sheet(self) -> Sheet:
+        names = _numbered(self.exponents.shape[-1])
+        if self.axis is None:
+            return ["t", *names], self.spectra[0].history
+        rows = numeric_rows(self.axis.values, self.exponents)
+        return [self.axis.name, *names], (list(map(or_blank, row)) for row in rows)
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        """Along an axis if there is one, or else the estimates as the run goes on."""
+        count = self.exponents.shape[-1]
+        if self.axis:
+            across, estimates = self.axis.values, self.exponents
+            doubts = np.array([s.uncertainties or [np.nan] * count for s in self.spectra])
+            mark_failures(self.axis, [s.failure for s in self.spectra], axes, legend)
+            label_axes(self.axis, view.swept_names(self)[0], "Lyapunov exponent", axes)
+        else:
+            history = np.reshape(self.spectra[0].history, (-1, count + 1))
+            history = history[len(history) // 25 :]  # the first are noise, and would set the scale
+            across, estimates = history[:, 0], history[:, 1:]
+            doubts = np.broadcast_to(self.spectra[0].uncertainties, estimates.shape)
+            axes.set(xlabel="$t$", ylabel="Lyapunov exponent, so far")
+            axes.margins(x=0)
+            if failure := self.spectra[0].failure:
+                axes.set_title(failure, loc="right", color=RED)
+        for k in range(count):
+            colour = legend.colour(f"lambda{k + 1}" if count > 1 else "")
+            centre = estimates[:, k] if self.axis else self.exponents[k]
+            low, high = centre - doubts[:, k], centre + doubts[:, k]
+            axes.fill_between(across, low, high, color=colour, alpha=0.25, linewidth=0)
+            axes.plot(across, estimates[:, k], color=colour)
+        axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+        if self.memory == "restart":
+            axes.set_title(f"memory restarted every {self.renormalise:g}", loc="right")
+
+    @staticmethod
+    def claim_names(model: Model, options: LyapunovOptions) -> Sequence[str]:
+        return _numbered(options.count or len(model.variables))
+
+    def claim_values(self) -> Scope:
+        names = _numbered(len(self.model.variables))
+        values = [*(() if self.axis else self.spectra[0].exponents), *[math.nan] * len(names)]
+        return dict(zip(names, values, strict=False))
+
+
+def _numbered(count: int) -> list[str]:
+    return [f"exponent_{k + 1}" for k in range(count)]
+
+
+def _one(title: str, spectrum: Spectrum) -> Block:
+    if not spectrum.exponents:
+        return Paragraph("The run gave no exponents.")
+    pairs = zip(spectrum.exponents, spectrum.uncertainties, strict=True)
+    rows = [[str(k), real(value), real(doubt, 2)] for k, (value, doubt) in enumerate(pairs, 1)]
+    note = f"The largest is {'' if spectrum.chaotic else 'not '}clearly positive."
+    return Table(title, ["", "Exponent", "Uncertainty"], rows, note)
+
+
+def _along(title: str, axis: Axis, spectra: Sequence[Spectrum]) -> Table:
+    rows = []
+    for index in evenly_spaced(axis.count):
+        own = spectra[index]
+        largest = own.failure or f"{real(own.exponents[0], 4)} ± {real(own.uncertainties[0], 1)}"
+        others = ", ".join(real(x, 4) for x in own.exponents[1:])
+        rows.append([real(axis.values[index]), largest, others])
+    note = f"{len(rows)} of {axis.count} values; the data has all."
+    return Table(title, [axis.name, "Largest", "Others"], rows, note * (len(rows) < axis.count))
+
+
+def _record(spectrum: Spectrum) -> Record:
+    return {
+        "status": spectrum.status,
+        "cause": spectrum.stop and spectrum.stop.cause,
+        "exponents": spectrum.exponents,
+        "uncertainties": spectrum.uncertainties,
+        "clearly_positive": spectrum.chaotic,
+    }

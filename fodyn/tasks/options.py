@@ -1,0 +1,148 @@
+"""How an option is declared, and the options that several tasks share.
+
+A task's options are a dataclass. Its command, its keys in a config and their help all come from
+that. `--help` loads every such class, so their modules import their types only for the checker.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from fodyn.model.axis import Axis
+    from fodyn.tasks import option_types as types
+
+METHOD_NAMES = ("pece", "heun", "adaptive", "grunwald", "trapezoid", "homotopy")
+
+
+class Declaration(NamedTuple):
+    default: Any
+    metavar: str  # what stands for the value in --help; nothing for a switch
+    help: str
+    panel: str = "Options"
+    form: Literal["one", "commas", "repeated", "assignments", "config only"] = "one"
+    flag: str = ""  # if it is not the option's own name
+    completions: Sequence[str] = ()
+
+
+def option(default: Any, metavar: str, description: str, **more: Any) -> Any:
+    declaration = Declaration(default, metavar, description, **more)
+    return field(default_factory=lambda: copy(default), metadata={"declaration": declaration})
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """Every task has these. They are applied to the model before the task sees it."""
+
+    parameters: types.Formulas = option(
+        {}, "NAME=VALUE", "Change a parameter.", panel="Model", form="assignments", flag="--set"
+    )
+    order: types.Values = option(
+        None, "Q[,Q...]", "One order, or one for each variable.", panel="Model", form="commas"
+    )
+    initial: types.Values = option(
+        None, "X[,X...]", "The state at t = 0.", panel="Model", form="commas"
+    )
+    initial_rate: types.Values = option(
+        None, "V[,V...]", "The derivative at t = 0, above order 1.", panel="Model", form="commas"
+    )
+
+    overlays: ClassVar[Mapping[str, str]] = {}
+    """Other tasks that the command can lay over its plot, each with the help of its switch."""
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        return {own.name: own.metadata["declaration"] for own in fields(cls)}
+
+    @classmethod
+    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+        """What a command, unlike a config, assumes from its other options."""
+        return {}
+
+    @property
+    def axes(self) -> list[Axis]:
+        return getattr(self, "sweep", [])
+
+
+@dataclass(frozen=True)
+class Stepping(ModelOptions):
+    tolerance: types.Tolerance | None = option(
+        None, "TOL", "Selects adaptive, with this relative error. Default: 1e-9.", panel="Solver"
+    )
+    method: types.MethodName = option(
+        "pece",
+        "NAME",
+        f"One of {', '.join(METHOD_NAMES)}. Default: pece.",
+        panel="Solver",
+        completions=METHOD_NAMES,
+    )
+    step: types.Positive | None = option(
+        None,
+        "H",
+        "The time step, or the spacing of adaptive's output. Default: the model's.",
+        panel="Solver",
+    )
+    end: types.Positive | None = option(
+        None, "T", "The end time. Default: the model's.", panel="Solver"
+    )
+    stages: types.Count | None = option(
+        None, "M", "homotopy: the number of stages, in place of a step.", panel="Solver"
+    )
+    terms: types.Count | None = option(
+        None, "K", "homotopy: the number of series terms. Default: 2.", panel="Solver"
+    )
+    squared_gamma: bool = option(
+        False,
+        "",
+        "homotopy: the second term as Esquivel-Navarrete et al. print it.",
+        panel="Solver",
+    )
+    transient: types.Number | None = option(
+        None,
+        "T",
+        "Time to leave out of the analysis. Default: half the run; for lyapunov, a tenth.",
+    )
+
+    def for_recheck(self, step_factor: float, end: float) -> Self:
+        """The task's own options, when a claim repeats it at another step or end time."""
+        return self
+
+
+@dataclass(frozen=True)
+class Watching(ModelOptions):
+    variable: str | None = option(None, "NAME", "The variable to follow. Default: the first.")
+
+
+@dataclass(frozen=True)
+class Sweeping(ModelOptions):
+    sweep: types.OneOrMore[types.Sweep] = option(
+        [],
+        "NAME=FROM:TO:COUNT",
+        "A range of a parameter or of the order, ends included. A map takes two.",
+        form="repeated",
+    )
+
+
+@dataclass(frozen=True)
+class Varying(ModelOptions):
+    vary: types.Variations = option(
+        {},
+        "",
+        "Repeat the task for each listed value of a parameter, `order`, `initial` or `step`.",
+        form="config only",
+    )
+
+
+@dataclass(frozen=True)
+class MapOptions(Sweeping):
+    kind: Literal["stability", "regime"] = option(
+        "stability",
+        "stability|regime",
+        "What a cell shows. Default: stability, or in a command with a solver option, regime.",
+    )
+
+
+SHARED: list[type[ModelOptions]] = [Stepping, Watching, Sweeping, Varying, MapOptions]

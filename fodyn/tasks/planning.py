@@ -1,0 +1,156 @@
+"""A task, checked and ready to run."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from fodyn import limits
+from fodyn.analysis.sweep import Engine
+from fodyn.errors import InputError, unknown
+from fodyn.model.model import ORDER, Model
+from fodyn.model.value_types import read_positive
+from fodyn.tasks.checks import rescaled
+from fodyn.tasks.layers import Layer, apply_layers, blaming
+from fodyn.tasks.options import Stepping
+from fodyn.tasks.result import Result
+from fodyn.tasks.schema import MODEL_KEYS, Options
+from fodyn.tasks.table import TaskType, task_type
+
+_HOMOTOPY_ONLY = {"stages", "terms", "squared_gamma"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One of a task's runs. A task has several if it varies something."""
+
+    label: str
+    model: Model
+    options: Any  # of its task's class
+    work: Callable[[Engine], Result]
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    label: str  # in legends
+    type: TaskType
+    given: tuple[str, ...]  # the options in force that were written down
+    layers: tuple[Layer, ...]
+    runs: tuple[Run, ...]
+
+    @property
+    def model(self) -> Model:
+        return self.runs[0].model
+
+    @property
+    def options(self) -> Any:
+        return self.runs[0].options
+
+    @property
+    def steps_in_time(self) -> bool:
+        return isinstance(self.options, Stepping)
+
+    @property
+    def ranged(self) -> list[str]:
+        """The names that take many values in this task."""
+        return [*getattr(self.options, "vary", ()), *(axis.name for axis in self.options.axes)]
+
+    def uses(self, key: str) -> bool:
+        return key in MODEL_KEYS or key in self.given
+
+    def idle_options(self, layer: Layer) -> list[str]:
+        """Warnings of values in `layer` that were accepted, and have no effect on this task."""
+        names = [*layer.parameters, *layer.options.given()]
+        found = [
+            f"{n} is swept or varied, so its single value is not used"
+            for n in names
+            if n in self.ranged
+        ]
+        if layer.sets("initial_rate") and max(self.model.orders) <= 1 and ORDER not in self.ranged:
+            found.append("initial_rate is used only by variables with an order above 1")
+        return found
+
+    def perform(self, engine: Engine) -> list[Result]:
+        return [run.work(engine) for run in self.runs]
+
+    def altered(self, step_factor: float = 1, end_factor: float = 1) -> "Task":
+        runs = []
+        for run in self.runs:
+            options = rescaled(run.model, run.options, step_factor, end_factor)
+            work = self.type.result.planned(run.model, options)
+            runs.append(Run(run.label, run.model, options, work))
+        return replace(self, runs=tuple(runs))
+
+
+def plan_task(
+    name: str,
+    command: str,
+    model: Model,
+    layers: Sequence[Layer],
+    label: str = "",
+    order_symbol: str = "q",
+) -> Task:
+    model, merged = apply_layers(model, layers)
+    chosen = task_type(command, merged)
+    taken = set(chosen.options.declarations())
+    own = [(layer, key) for layer in layers if not layer.shared for key in layer.options.given()]
+    for layer, key in own:
+        if key not in taken:
+            with blaming([layer]):
+                raise InputError(f"does not apply to a {chosen.name} task", (key,))
+    if merged.get("method") != "homotopy":
+        taken -= _HOMOTOPY_ONLY - {key for _, key in own}
+
+    given = {key: merged[key] for key in Options.model_fields if key in merged and key in taken}
+    with blaming(layers):
+        if (variable := given.get("variable")) not in (None, *model.variables):
+            raise InputError(unknown("variable", str(variable), model.variables), ("variable",))
+        runs = []
+        for text, variant, values in _variants(model, given, order_symbol):
+            options = chosen.options(**{key: values[key] for key in values.keys() & taken})
+            runs.append(Run(text, variant, options, chosen.result.planned(variant, options)))
+    return Task(name, label or name, chosen, tuple(given), tuple(layers), tuple(runs))
+
+
+def _variants(
+    model: Model, given: dict[str, Any], order_symbol: str
+) -> Iterator[tuple[str, Model, dict[str, Any]]]:
+    """The model and options for each combination of the varied values, with its label."""
+    vary = given.get("vary", {})
+    if math.prod(map(len, vary.values())) > limits.RUNS_PER_TASK:
+        raise InputError(f"more than the limit of {limits.RUNS_PER_TASK} runs", ("vary",))
+    for values in product(*vary.values()):
+        variant, own, parts = model, dict(given), []
+        for name, value in zip(vary, values, strict=True):
+            try:
+                variant = _varied(variant, own, name, value)
+            except InputError as error:
+                raise InputError(error.reason, ("vary", name)) from None
+            shown = order_symbol if name == "order" and name not in model.parameters else name
+            parts.append(
+                f"from {written(value)}" if name == "initial" else f"{shown} = {written(value)}"
+            )
+        yield ", ".join(parts), variant, own
+
+
+def _varied(model: Model, given: dict[str, Any], name: str, value: Any) -> Model:
+    """The model with this value. A step goes into `given` instead."""
+    if name in model.parameters:
+        return model.replace(parameters={name: value})
+    if name in ("order", "initial"):
+        return model.replace(**{name: value})
+    if name == "step":
+        given |= {"step": read_positive(value), "stages": None}
+        return model
+    raise InputError(unknown("parameter", name, [*model.parameters, "order", "initial", "step"]))
+
+
+def written(value: Any) -> str:
+    """An option's value as a person would write it."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {written(entry)}" for key, entry in value.items())
+    if isinstance(value, list | tuple):
+        return written(value[0]) if len(value) == 1 else f"({', '.join(map(written, value))})"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""The simulated regime over two sweeps."""

@@ -1,0 +1,13 @@
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fodyn.tasks.options import MapOptions, Stepping, Watching
+
+
+@dataclass(frozen=True)
+class RegimeMapOptions(MapOptions, Watching, Stepping):
+    @classmethod
+    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+        about_runs = cls.declarations().keys() - MapOptions.declarations().keys()
+        return {"kind": "regime"} if about_runs & given.keys() else {}

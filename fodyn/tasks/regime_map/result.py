@@ -1,0 +1,64 @@
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from typing import ClassVar
+
+from fodyn.analysis.attractors.regime_map import RegimeMap, map_regimes
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block
+from fodyn.output.csv_data import Sheet
+from fodyn.output.figures.cells import draw_cells
+from fodyn.output.figures.panel import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, Axes, Legend
+from fodyn.output.json_data import Record
+from fodyn.solvers.observers.watch import read_watch
+from fodyn.tasks.checks import read_axes, read_scheme
+from fodyn.tasks.grids import grid_record, grid_sheet, shares_table
+from fodyn.tasks.regime_map.options import RegimeMapOptions
+from fodyn.tasks.result import Result, View, Work
+
+_COLOURS = {
+    "equilibrium": SKY,
+    "period-1": "#F0E442",
+    "period-2": ORANGE,
+    "period-3": GREEN,
+    "period-4": VERMILION,
+    "longer period": BLUE,
+    "irregular": PURPLE,
+    "chaos": "#3B1F4F",
+    "not settled": "#E4E4E4",
+    "diverged": "#777777",
+    "stopped": "#FFFFFF",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RegimeMapResult(Result, RegimeMap):
+    options: RegimeMapOptions
+
+    plots: ClassVar = {"map": ()}
+
+    @staticmethod
+    def prepare(model: Model, options: RegimeMapOptions) -> Work:
+        (first, second), scheme = read_axes(options, 2), read_scheme(model, options)
+        watch = read_watch(model, scheme, options.variable, options.transient)
+        return partial(map_regimes, model, scheme, (first, second), watch)
+
+    def tables(self) -> list[Block]:
+        return [shares_table("Regimes", self.axes, (r.label for r in chain(*self.regimes)))]
+
+    def json_fields(self) -> Record:
+        records = [
+            {"status": r.status, "cause": r.cause, "regime": r.label, "evidence": r.evidence}
+            for r in chain(*self.regimes)
+        ]
+        return grid_record(self.axes, records)
+
+    def sheet(self) -> Sheet:
+        return grid_sheet(self.axes, regime=(regime.label for regime in chain(*self.regimes)))
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        labels = [
+            [regime.label if regime.label in _COLOURS else "longer period" for regime in row]
+            for row in self.regimes
+        ]
+        draw_cells(self.axes, view.swept_names(self), labels, _COLOURS, axes, legend)

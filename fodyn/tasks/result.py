@@ -1,0 +1,190 @@
+"""What a task provides: its checks, its output, and what it offers to claims.
+
+A task's result is the dataclass that its analysis gives, with these methods added.
+"""
+
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+from numpy.typing import ArrayLike
+
+from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block, Paragraph
+from fodyn.output.csv_data import Sheet
+from fodyn.output.figures.panel import Axes, Legend, Panel
+from fodyn.output.json_data import Record, versioned
+from fodyn.output.pages import as_html_fragment
+from fodyn.output.terminal import as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Work = Callable[[Engine], Any]
+Scope = dict[str, ArrayLike]
+
+
+@dataclass(frozen=True)
+class View:
+    """What one panel shows."""
+
+    plot: str
+    names: Sequence[str]
+    title: str = ""
+    at: str | None = None
+    times: Sequence[float] | None = None
+    log: bool = False
+    order_symbol: str = "q"
+
+    def swept_names(self, result: "Result") -> list[str]:
+        axes = result.options.axes
+        return [self.order_symbol if axis.is_order(result.model) else axis.name for axis in axes]
+
+
+class Drawn(NamedTuple):
+    result: "Result"
+    run_label: str = ""
+    task_label: str = ""
+
+
+class Result(ABC):
+    options: Any  # each task narrows this, here and in the arguments below
+
+    plots: ClassVar[Mapping[str, tuple[str, ...]]]
+    """Each plot, the default first, with the keys of a panel that it takes."""
+    drawn_last: ClassVar[bool] = False
+    claim_tests: ClassVar[tuple[str, ...]] = ()
+    """The tests that a claim may make of this task, besides those that suit any."""
+
+    if TYPE_CHECKING:  # from the analysis
+
+        @property
+        def model(self) -> Model: ...
+
+        @property
+        def warnings(self) -> list[str]: ...
+
+    @staticmethod
+    @abstractmethod
+    def prepare(model: Model, options: Any) -> Work:
+        """Check everything and compute nothing, so that a config is checked before it runs."""
+
+    @classmethod
+    def planned(cls, model: Model, options: Any) -> Callable[[Engine], Self]:
+        work = cls.prepare(model, options)
+        return lambda engine: cls._of(work(engine), options)
+
+    @classmethod
+    def _of(cls, found: Any, options: Any) -> Self:
+        values = {own.name: getattr(found, own.name) for own in fields(found)}
+        return cls(**values | {"options": options})
+
+    @property
+    def failed(self) -> bool:
+        """Whether a run that was asked for by itself ended early. In a sweep, that is a finding."""
+        return False
+
+    @abstractmethod
+    def tables(self) -> list[Block]: ...
+
+    @classmethod
+    def tables_of_runs(cls, runs: Sequence[tuple[str, Self]]) -> list[Block]:
+        """For a task that may vary something, from each run's label and result."""
+        blocks: list[Block] = []
+        for label, result in runs:
+            blocks += [Paragraph(f"With {label}:")] * bool(label) + result.tables()
+        return blocks
+
+    @abstractmethod
+    def json_fields(self) -> Record:
+        """Scripts rely on these: add to them, and never rename one."""
+
+    def record(self) -> Record:
+        return {**self.json_fields(), "warnings": self.warnings}
+
+    @abstractmethod
+    def sheet(self) -> Sheet:
+        """The header and rows of the CSV file."""
+
+    @staticmethod
+    def shown_names(model: Model, options: Any, plot: str) -> Sequence[str]:
+        """The variables or quantities that a plot shows unless it is told."""
+        return ()
+
+    @staticmethod  # noqa: B027, since most plots need no check
+    def check_view(task: str, model: Model, options: Any, view: View) -> None:
+        """Refuse a panel that this task cannot fill."""
+
+    @classmethod
+    def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
+        def draw_each(axes: Axes, legend: Legend) -> None:
+            for entry in sorted(drawn, key=lambda entry: entry.result.drawn_last):
+                entry.result.draw(view, axes, legend)
+
+        return Panel(draw_each, view.title)
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        """A task provides this, or else its own `panel`."""
+        raise NotImplementedError
+
+    def default_panels(self, *overlaid: "Result") -> list[Panel]:
+        model, drawn = self.model, [Drawn(result) for result in (self, *overlaid)]
+        swept = any(axis.is_order(model) for axis in self.options.axes)
+        title = "" if swept else f"q = {model.order_text}"
+        return [
+            self.panel(View(plot, self.shown_names(model, self.options, plot), title), drawn)
+            for plot in list(self.plots)[: len(model.variables)]  # a portrait needs two variables
+        ]
+
+    @staticmethod
+    def claim_names(model: Model, options: Any) -> Sequence[str]:
+        """What a claim's expressions may use, besides the model's and an equilibrium's names."""
+        return ()
+
+    def claim_values(self) -> Scope:
+        return {}
+
+    def last_state(self) -> tuple[Floats | None, float]:
+        """What the variables and t stand for in a claim, if not for an equilibrium."""
+        return None, math.nan
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`, as plain dictionaries, lists and numbers."""
+        return versioned(self.record())
+
+    def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":
+        """The figure that the command draws with `--plot`.
+
+        Parameters
+        ----------
+        file : path, optional
+            Also write the figure to this file, whose name ends in .png, .pdf or .svg.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows itself in a notebook. pyplot is not used, so no window opens.
+
+        Examples
+        --------
+        >>> import fodyn
+        >>> fodyn.solve(fodyn.load_model("sir")).plot().axes[0].get_xlabel()
+        '$t$'
+        """
+        from fodyn.output.figures.canvas import as_figure
+
+        return as_figure(self.default_panels(), file)
+
+    def _display(self) -> list[Block]:
+        return [*self.tables(), *(Paragraph(f"Warning: {text}.") for text in self.warnings)]
+
+    def __repr__(self) -> str:
+        return as_text(self._display())
+
+    def _repr_html_(self) -> str:
+        return as_html_fragment(self._display())

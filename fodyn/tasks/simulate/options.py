@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from fodyn import limits
+from fodyn.tasks.options import Stepping, Varying, Watching, option
+
+if TYPE_CHECKING:
+    from fodyn.tasks import option_types as types
+
+
+@dataclass(frozen=True)
+class SimulateOptions(Varying, Watching, Stepping):
+    """Solve from one initial state, and say what the run does in the end.
+
+    Example: fodyn simulate --model leslie_gower --set a0=0.47 --order 0.95 --plot run.png
+    """
+
+    every: types.Count = option(1, "K", "Keep each K-th step, and the last.")
+    times: types.Times | None = option(
+        None, "T[,T...]", "Selects adaptive, with output at just these times.", form="commas"
+    )
+    error_estimate: bool = option(
+        True, "", "Compare the run with a more accurate one, where that takes under a second."
+    )
+    check: bool = option(False, "", "Repeat at smaller steps, and compare the regimes.")
+
+    @classmethod
+    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+        """The table shows only the last state."""
+        return {} if writes_files or "times" in given else {"every": limits.STEPS}
+
+    def for_recheck(self, step_factor: float, end: float) -> Self:
+        quick = replace(self, check=False, error_estimate=False)
+        if self.times:
+            return replace(quick, times=sorted({*self.times, end}))
+        return replace(quick, every=round(self.every / step_factor))

@@ -1,0 +1,89 @@
+"""A run as tables, with only the digits that are right."""
+
+from collections.abc import Sequence
+
+from fodyn.analysis.runs.reference import LARGE
+from fodyn.analysis.runs.simulation import Simulation
+from fodyn.analysis.runs.step_check import StepCheck
+from fodyn.output.blocks import Block, Table
+from fodyn.output.numbers import real, right_digits
+
+_UNKNOWN = "unknown"
+_UNCHECKED_DIGITS = 3
+
+
+def simulation_blocks(run: Simulation) -> list[Block]:
+    model, errors = run.model, run.error or {}
+    rows = [
+        ["status", run.regime.label if run.cause else run.status, ""],
+        *([["cause", run.cause, ""]] if run.cause else []),
+        ["t", real(run.times[-1], 10), ""],
+        *(
+            [name, text, real(errors[name], 2) if errors else ""]
+            for name, text in zip(model.variables, _last_state(run), strict=True)
+        ),
+    ]
+    width = 3 if errors else 2
+    table = Table(
+        f"{model.name} at order {model.order_text}, by {run.scheme}",
+        ["", "Last step", "Error"][:width],
+        [row[:width] for row in rows],
+        f"Regime: {run.regime.label} ({run.regime.evidence}). {_trust(run)}",
+    )
+    return [table, *([_step_check(run.check)] if run.check else [])]
+
+
+def runs_table(title: str, runs: Sequence[tuple[str, Simulation]]) -> Table:
+    """Several runs, one to a row."""
+    rows = []
+    for label, run in runs:
+        texts = _last_state(run, most=5)
+        state = texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
+        error = real(max(run.error.values()), 1) if run.error else _UNKNOWN
+        rows.append([label, state, error, run.regime.label, run.regime.evidence])
+    return Table(title, ["Run", "Last state", "Error", "Regime", "Evidence"], rows)
+
+
+def _last_state(run: Simulation, most: int = 15) -> list[str]:
+    estimate, state = run.error_estimate, run.states[-1].tolist()
+    if estimate.errors is None or estimate.ranges is None:
+        return [_UNKNOWN if estimate.lost else real(x, _UNCHECKED_DIGITS) for x in state]
+    # A value that is lost in a small error is as good as zero.
+    return [
+        right_digits(x, error, most) or ("0" if error <= LARGE * extent else _UNKNOWN)
+        for x, error, extent in zip(state, estimate.errors, estimate.ranges, strict=True)
+    ]
+
+
+def _trust(run: Simulation) -> str:
+    right = f"right to {LARGE:.0%} of each variable's range"
+    if run.cause:
+        return "The last step only shows where the run stopped."
+    if run.trusted_until is None:
+        return "The error was not estimated, so these digits are unchecked. --check measures it."
+    if run.error_estimate.lost:
+        return f"The path is {right} only up to about t = {run.trusted_until:.3g}."
+    if run.error:
+        return f"The whole path is {right}."
+    return (
+        f"The path is {right} up to t = {run.trusted_until:.3g} at least. Checking further would "
+        "take too long, so these digits are unchecked. --check measures the error."
+    )
+
+
+def _step_check(check: StepCheck) -> Table:
+    note = "A run stopped early, so there is no error estimate."
+    if check.error is not None:
+        note = f"Largest error at {check.setting} {check.steps[0]:g}: about {check.error:.2g}."
+        if check.setting == "step":
+            observed = "none" if check.observed_order is None else f"{check.observed_order:.2f}"
+            note += (
+                f" Observed order: {observed}; for a smooth problem, {check.expected_order:.3g}."
+            )
+    rows = zip(check.steps, check.regimes, strict=True)
+    return Table(
+        f"The same run at smaller {check.setting}s",
+        [check.setting.capitalize(), "Regime", "Evidence"],
+        [[real(step), regime.label, regime.evidence] for step, regime in rows],
+        f"{note} The regime {'changed' if check.regime_changed else 'did not change'}.",
+    )

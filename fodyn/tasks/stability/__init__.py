@@ -1,0 +1,1 @@
+"""The equilibria, with their eigenvalues and verdicts."""

@@ -1,0 +1,13 @@
+from dataclasses import dataclass
+
+from fodyn.tasks.options import Varying, option
+
+
+@dataclass(frozen=True)
+class StabilityOptions(Varying):
+    """Find the equilibria, with their eigenvalues, critical orders and verdicts.
+
+    Example: fodyn stability --model hastings --order 0.95 --plot eigenvalues.png
+    """
+
+    routh: bool = option(False, "", "Print each equilibrium's Routh table.")

@@ -1,0 +1,75 @@
+from dataclasses import asdict, dataclass
+from typing import ClassVar
+
+from fodyn.analysis.equilibria.search import require_autonomous
+from fodyn.analysis.stability.linearisation import Equilibrium, Stability, analyse_stability
+from fodyn.analysis.stability.theorems import TheoremCheck
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block
+from fodyn.output.csv_data import Sheet, or_blank
+from fodyn.output.figures.panel import Axes, Legend
+from fodyn.output.json_data import Record
+from fodyn.tasks.result import Result, View, Work
+from fodyn.tasks.stability.options import StabilityOptions
+from fodyn.tasks.stability.plot import draw_eigenvalues
+from fodyn.tasks.stability.tables import stability_blocks
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StabilityResult(Result, Stability):
+    options: StabilityOptions
+
+    plots: ClassVar = {"eigenvalues": ("at",)}
+    claim_tests = ("increases",)
+
+    @staticmethod
+    def prepare(model: Model, options: StabilityOptions) -> Work:
+        require_autonomous(model)
+        return lambda engine: analyse_stability(model)
+
+    def tables(self) -> list[Block]:
+        return stability_blocks(self, self.options.routh)
+
+    def json_fields(self) -> Record:
+        return {
+            "equilibria": [_equilibrium(e, self.model.common_order) for e in self.equilibria],
+            "complete": self.complete,
+            "isolated": not self.continua,
+            "continua": [asdict(continuum) for continuum in self.continua],
+            "theorems": [_theorem(check) for check in self.theorems],
+        }
+
+    def sheet(self) -> Sheet:
+        rows = [[*e.point.values(), or_blank(e.critical_order), e.verdict] for e in self.equilibria]
+        return [*self.model.variables, "critical_order", "verdict"], rows
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        draw_eigenvalues(self, view.at, axes, legend)
+
+
+def _equilibrium(equilibrium: Equilibrium, order: float | None) -> Record:
+    case, routh = equilibrium.hurwitz_case(order), equilibrium.routh_table
+    return {
+        "name": equilibrium.name,
+        "point": equilibrium.point,
+        "eigenvalues": equilibrium.eigenvalues,
+        "critical_order": equilibrium.critical_order,
+        "verdict": equilibrium.verdict,
+        "roots": equilibrium.roots,
+        "coefficients": equilibrium.coefficients,
+        "discriminant": equilibrium.discriminant,
+        "routh_hurwitz_case": case.label if case else None,
+        "routh_table": asdict(routh) if routh else None,
+    }
+
+
+def _theorem(check: TheoremCheck) -> Record:
+    return {
+        "name": check.name,
+        "at": check.at,
+        "applies": not check.obstacle,
+        "premises": list(map(asdict, check.premises)),
+        "conditions": list(map(asdict, check.conditions)),
+        "cases": list(map(asdict, check.cases)),
+        "quantities": dict(check.quantities),
+    }

@@ -1,0 +1,13 @@
+from dataclasses import dataclass
+
+from fodyn.tasks.options import MapOptions, option
+
+
+@dataclass(frozen=True)
+class StabilityMapOptions(MapOptions):
+    """Map stability, or the simulated regime, over two sweeps.
+
+    Example: fodyn map --model leslie_gower --sweep a0=0.2:0.5:60 --sweep order=0.6:1:60
+    """
+
+    at: str | None = option(None, "NAME", "stability: judge only this named equilibrium.")

@@ -1,0 +1,64 @@
+from dataclasses import dataclass
+from itertools import chain
+from typing import ClassVar
+
+import numpy as np
+
+from fodyn.analysis.stability.stability_map import StabilityMap, check_stability_map, map_stability
+from fodyn.model.axis import Points
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block
+from fodyn.output.csv_data import Sheet, or_blank
+from fodyn.output.figures.cells import draw_cells
+from fodyn.output.figures.panel import BLACK, SKY, Axes, Legend
+from fodyn.output.json_data import Record
+from fodyn.tasks.checks import read_axes
+from fodyn.tasks.grids import grid_record, grid_sheet, shares_table
+from fodyn.tasks.result import Result, View, Work
+from fodyn.tasks.stability_map.options import StabilityMapOptions
+
+_COLOURS = {
+    "stable": SKY,
+    "unstable": "#F6DFC0",
+    "undecided": "#BBBBBB",
+    "no equilibrium": "#FFFFFF",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StabilityMapResult(Result, StabilityMap):
+    options: StabilityMapOptions
+
+    plots: ClassVar = {"map": ()}
+
+    @staticmethod
+    def prepare(model: Model, options: StabilityMapOptions) -> Work:
+        first, second = read_axes(options, 2)
+        check_stability_map(model, (first, second), options.at)
+        return lambda engine: map_stability(model, (first, second), options.at)
+
+    def tables(self) -> list[Block]:
+        subject = f"Stability of {self.at or 'the equilibria'}"
+        return [shares_table(subject, self.axes, chain(*self.verdicts))]
+
+    def json_fields(self) -> Record:
+        pairs = zip(chain(*self.verdicts), self.critical_orders.ravel(), strict=True)
+        return grid_record(self.axes, [{"verdict": v, "critical_order": q} for v, q in pairs])
+
+    def sheet(self) -> Sheet:
+        orders = map(or_blank, self.critical_orders.ravel().tolist())
+        return grid_sheet(self.axes, verdict=chain(*self.verdicts), critical_order=orders)
+
+    def draw(self, view: View, axes: Axes, legend: Legend) -> None:
+        labels = [["no equilibrium" if v == "none" else v for v in row] for row in self.verdicts]
+        draw_cells(self.axes, view.swept_names(self), labels, _COLOURS, axes, legend)
+        stable = np.array(labels) == "stable"
+        if min(stable.shape) < 2 or stable.all() or not stable.any():
+            return
+        # Where the critical order decides, its margin places the boundary within a cell.
+        orders = Points.of(self.model, self.axes).orders.max(axis=1).reshape(stable.shape)
+        margin, side = self.critical_orders - orders, np.where(stable, 1.0, -1.0)
+        level = np.where(margin * side > 0, np.clip(margin, -0.1, 0.1), 0.1 * side)
+        look = legend.add("stability boundary", color=BLACK, linewidth=1.1)
+        across, upward = (axis.values for axis in self.axes)
+        axes.contour(across, upward, level.T, [0], colors=BLACK, linewidths=look["linewidth"])

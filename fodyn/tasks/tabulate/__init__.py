@@ -1,0 +1,1 @@
+"""A model's quantities along a sweep."""

@@ -1,0 +1,59 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fodyn.analysis.tabulation import Tabulation
+from fodyn.arrays import Floats
+from fodyn.errors import InputError
+from fodyn.model.expression import Expr
+from fodyn.model.model import Model
+from fodyn.output.blocks import Block, Table, evenly_spaced
+from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
+from fodyn.output.json_data import Record
+from fodyn.output.numbers import real
+from fodyn.tasks.checks import read_axes
+from fodyn.tasks.curves import SERIES_KEYS, CurveResult
+from fodyn.tasks.result import View, Work
+from fodyn.tasks.tabulate.options import TabulateOptions
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TabulateResult(CurveResult, Tabulation):
+    options: TabulateOptions
+
+    plots: ClassVar = {"series": SERIES_KEYS}
+    claim_tests = ("increases", "always")
+
+    @staticmethod
+    def prepare(model: Model, options: TabulateOptions) -> Work:
+        if not options.show:
+            raise InputError("expected the names of the quantities to tabulate", ("show",))
+        table = Tabulation(model, read_axes(options, 1)[0], tuple(options.show))
+        return lambda engine: table
+
+    def tables(self) -> list[Block]:
+        rows = np.column_stack([self.axis.values, self.values])[evenly_spaced(self.axis.count, 5)]
+        columns = [self.axis.name, *self.names]
+        return [Table("Quantities", columns, [list(map(real, row)) for row in rows])]
+
+    def json_fields(self) -> Record:
+        columns = dict(zip(self.names, self.values.T, strict=True))
+        return {"sweep": self.axis.name, "values": self.axis.values, "quantities": columns}
+
+    def sheet(self) -> Sheet:
+        rows = numeric_rows(self.axis.values, self.values)
+        return [self.axis.name, *self.names], (list(map(or_blank, row)) for row in rows)
+
+    @staticmethod
+    def shown_names(model: Model, options: TabulateOptions, plot: str) -> Sequence[str]:
+        return options.show
+
+    @staticmethod
+    def check_view(task: str, model: Model, options: TabulateOptions, view: View) -> None:
+        if view.times:
+            raise InputError("does not apply to a tabulate task", ("times",))
+
+    def samples(self, expressions: list[Expr], at: str | None) -> tuple[str, Floats, Floats]:
+        return self.axis.name, self.axis.values, self.evaluate(expressions)
