@@ -4,9 +4,13 @@ Bad input raises `InputError`. A result's `warnings` are also issued as Python w
 Every result has `plot()` and `to_dict()`, and shows as its table.
 """
 
+# mypy: disable-error-code="empty-body"
+
 import warnings
-from collections.abc import Sequence
-from typing import Any, Literal, TypeVar
+from collections.abc import Callable, Sequence
+from functools import wraps
+from inspect import signature
+from typing import Literal, ParamSpec, TypeVar, cast
 
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
@@ -26,20 +30,39 @@ from fodyn.tasks.stability_map.result import StabilityMapResult
 from fodyn.tasks.table import TASK_TYPES
 from fodyn.tasks.tabulate.result import TabulateResult
 
+P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
 
 
-class _Default(str):
-    """A default that can be told from the same word given by the caller."""
+def _runs_its_task(declared: Callable[P, R]) -> Callable[P, R]:
+    """Give a signature its body: run the task of its return type on the arguments, by name."""
+    form = signature(declared)
+    [task] = [task for task in TASK_TYPES if task.result is form.return_annotation]
+
+    @wraps(declared)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        declared(*args, **kwargs)  # for Python's own message about a wrong argument
+        given = {k: v for k, v in form.bind(*args, **kwargs).arguments.items() if v is not None}
+        if not isinstance(model := given.pop("model", None), Model):
+            raise InputError("expected a Model, such as load_model gives", ("model",))
+        with within("jobs"):
+            jobs = read_count(given.pop("jobs")) if "jobs" in given else None
+        engine = Engine(jobs, given.pop("scheduler", None))
+        if "first" in form.parameters:
+            given["sweep"] = [given.pop("first", None), given.pop("second", None)]
+        result = task.result.planned(model, task.options(**Options.read(given).given()))(engine)
+        for text in result.warnings:
+            warnings.warn(text, stacklevel=2)
+        return cast(R, result)
+
+    return run
 
 
-_PECE = _Default("pece")  # unless a tolerance selects adaptive
-
-
+@_runs_its_task
 def solve(
     model: Model,
     *,
-    method: str = _PECE,
+    method: str = "pece",
     tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
@@ -96,25 +119,9 @@ def solve(
     >>> print(f"{run['x'][-1]:.9f}")
     0.427583576
     """
-    return _run(
-        SimulateResult,
-        model,
-        method=method,
-        tolerance=tolerance,
-        step=step,
-        end=end,
-        every=every,
-        times=times,
-        error_estimate=error_estimate,
-        check=check,
-        variable=variable,
-        transient=transient,
-        stages=stages,
-        terms=terms,
-        squared_gamma=squared_gamma,
-    )
 
 
+@_runs_its_task
 def stability(model: Model) -> StabilityResult:
     """Find the equilibria, and judge each at the model's orders.
 
@@ -135,14 +142,14 @@ def stability(model: Model) -> StabilityResult:
     >>> [(e.name, e.verdict) for e in fodyn.stability(fodyn.load_model("sir")).equilibria]
     [('disease-free', 'unstable'), ('endemic', 'stable')]
     """
-    return _run(StabilityResult, model)
 
 
+@_runs_its_task
 def bifurcation(
     model: Model,
     sweep: str,
     *,
-    method: str = _PECE,
+    method: str = "pece",
     tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
@@ -183,23 +190,9 @@ def bifurcation(
     >>> [point.regime.label for point in diagram.points]
     ['equilibrium', 'period-1']
     """
-    return _run(
-        BifurcationResult,
-        model,
-        sweep=sweep,
-        method=method,
-        tolerance=tolerance,
-        step=step,
-        end=end,
-        variable=variable,
-        transient=transient,
-        minima=minima,
-        section=section,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
 
 
+@_runs_its_task
 def branches(model: Model, sweep: str) -> BranchesResult:
     """Follow the equilibria along a sweep, and locate Hopf, fold and transcritical points.
 
@@ -223,14 +216,14 @@ def branches(model: Model, sweep: str) -> BranchesResult:
     >>> event.kind, round(event.value, 6)
     ('transcritical', 0.12)
     """
-    return _run(BranchesResult, model, sweep=sweep)
 
 
+@_runs_its_task
 def lyapunov(
     model: Model,
     sweep: str | None = None,
     *,
-    method: str = _PECE,
+    method: str = "pece",
     step: float | None = None,
     end: float | None = None,
     transient: float | None = None,
@@ -270,22 +263,9 @@ def lyapunov(
     >>> print(f"{fodyn.lyapunov(lorenz, end=2000).exponents[0]:.1f}")
     0.9
     """
-    return _run(
-        LyapunovResult,
-        model,
-        sweep=sweep,
-        method=method,
-        step=step,
-        end=end,
-        transient=transient,
-        memory=memory,
-        renormalise=renormalise,
-        count=count,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
 
 
+@_runs_its_task
 def stability_map(
     model: Model, first: str, second: str, *, at: str | None = None
 ) -> StabilityMapResult:
@@ -312,15 +292,15 @@ def stability_map(
     >>> fodyn.stability_map(sir, "beta=0.1:0.5:2", "order=0.5:1:2", at="disease-free").verdicts
     [['stable', 'stable'], ['unstable', 'unstable']]
     """
-    return _run(StabilityMapResult, model, sweep=[first, second], at=at)
 
 
+@_runs_its_task
 def regime_map(
     model: Model,
     first: str,
     second: str,
     *,
-    method: str = _PECE,
+    method: str = "pece",
     tolerance: float | None = None,
     step: float | None = None,
     end: float | None = None,
@@ -352,21 +332,9 @@ def regime_map(
     >>> [regime.label for regime in found.regimes[1]]
     ['equilibrium', 'period-1']
     """
-    return _run(
-        RegimeMapResult,
-        model,
-        sweep=[first, second],
-        method=method,
-        tolerance=tolerance,
-        step=step,
-        end=end,
-        variable=variable,
-        transient=transient,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
 
 
+@_runs_its_task
 def tabulate(model: Model, sweep: str, *, show: str | Sequence[str]) -> TabulateResult:
     """Evaluate a model's quantities along a sweep.
 
@@ -391,23 +359,3 @@ def tabulate(model: Model, sweep: str, *, show: str | Sequence[str]) -> Tabulate
     array([[1.],
            [2.]])
     """
-    return _run(TabulateResult, model, sweep=sweep, show=show)
-
-
-def _run(
-    result_type: type[R],
-    model: Model,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    **keywords: Any,
-) -> R:
-    if not isinstance(model, Model):
-        raise InputError("expected a Model, such as load_model gives", ("model",))
-    with within("jobs"):
-        engine = Engine(None if jobs is None else read_count(jobs), scheduler)
-    given = Options.read({k: v for k, v in keywords.items() if v is not None and v is not _PECE})
-    [options] = [task.options for task in TASK_TYPES if task.result is result_type]
-    result = result_type.planned(model, options(**given.given()))(engine)
-    for text in result.warnings:
-        warnings.warn(text, stacklevel=3)
-    return result

@@ -1,7 +1,12 @@
+import doctest
+import inspect
+import re
+
 import numpy as np
 import pytest
 
 import fodyn
+from fodyn.tasks.result import Result
 from tests.helpers import food_chain, system
 
 
@@ -50,3 +55,28 @@ def test_a_diverged_run_warns_and_does_not_raise():
         run = fodyn.solve(system(x="x^2"), end=10)
     assert run.status == "diverged"
     assert np.isfinite(run.states).all()
+
+
+PUBLIC = [
+    *filter(inspect.isfunction, (getattr(fodyn, name) for name in fodyn.__all__)),
+    *(fodyn.Model.replace, fodyn.Model.rhs, fodyn.Model.jacobian, Result.plot, Result.to_dict),
+]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("function", PUBLIC, ids=lambda function: function.__name__)
+def test_a_public_docstring_has_each_parameter_the_result_and_an_example_that_runs(function):
+    text = inspect.getdoc(function)
+    listed = text.partition("Parameters\n")[2].partition("Returns\n")[0]
+    entries = re.findall(r"^\w[\w, ]*\w", listed, re.MULTILINE)
+    named = sorted(name for entry in entries for name in entry.split(", "))
+    assert named == sorted(inspect.signature(function).parameters.keys() - {"self"})
+    assert "Returns\n" in text
+    example = doctest.DocTestParser().get_doctest(text, {}, function.__name__, None, None)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert failed == 0 < attempted
+
+
+def test_a_wrong_keyword_is_pythons_usual_error():
+    with pytest.raises(TypeError, match=r"solve\(\) got an unexpected keyword argument 'dt'"):
+        fodyn.solve(food_chain(0.85), dt=1)

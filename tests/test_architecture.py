@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import fodyn
+from fodyn.tasks.table import TASK_TYPES
 from tests.helpers import ROOT
 
 LAYERS = [
@@ -67,6 +68,24 @@ def test_numerics_neither_print_nor_draw_nor_touch_files(folder):
         assert not called_names(path) & {"print", "open"}, path
 
 
+def test_output_knows_no_analysis():
+    names = [name for path in (ROOT / "fodyn" / "output").rglob("*.py") for name in imports(path)]
+    assert "fodyn.output.blocks.Table" in names
+    assert not [name for name in names if name.startswith(("fodyn.analysis", "fodyn.solvers"))]
+
+
+def test_only_the_table_and_the_api_reach_into_a_tasks_folder():
+    folders = {task.options.__module__.removesuffix("options") for task in TASK_TYPES}
+    outsiders = {
+        module_of(path)
+        for path in SOURCES
+        for folder in folders
+        if not module_of(path).startswith(folder)
+        and any(name.startswith(folder) for name in imports(path))
+    }
+    assert outsiders == {"fodyn.api", "fodyn.tasks.table"}
+
+
 def test_nothing_executes_text_or_forks():
     for path in SOURCES:
         assert not called_names(path) & {"eval", "exec", "compile", "sympify", "parse_expr"}, path
@@ -81,6 +100,13 @@ def test_help_loads_no_numerical_library():
     names = {line.split("|")[-1].strip().split(".")[0] for line in loaded.splitlines()}
     assert "typer" in names
     assert not names & {"numpy", "scipy", "sympy", "llvmlite", "numba", "matplotlib"}
+
+
+def test_matplotlib_loads_only_to_draw():
+    code = "import sys, fodyn; print(fodyn.stability(fodyn.load_model('sir')), *sys.modules)"
+    shown = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
+    assert b"numpy" in shown.split()
+    assert b"matplotlib" not in shown.split()
 
 
 def test_the_public_api_is_what_the_manual_lists():

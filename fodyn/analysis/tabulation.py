@@ -6,7 +6,6 @@ import numpy as np
 
 from fodyn.analysis.stability.theorems import theory_scope
 from fodyn.arrays import Floats
-from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Axis
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import TIME, Expr
@@ -19,13 +18,6 @@ class Tabulation:
     axis: Axis
     names: tuple[str, ...]
     warnings: list[str] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        if self.axis.name not in (choices := ["t", ORDER, *self.model.parameters]):
-            raise InputError(unknown("parameter", self.axis.name, choices), ("sweep",))
-        for name in self.names:
-            if name not in self.model.theory.quantities:
-                raise InputError(unknown("quantity", name, self.model.theory.quantities), ("show",))
 
     @property
     def values(self) -> Floats:

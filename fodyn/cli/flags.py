@@ -77,20 +77,16 @@ def flag_name(key: str, declared: Declaration | None) -> str:
 
 def flag_for(key: str, declared: Declaration) -> Parameter:
     """A flag that is left out arrives as None."""
-    name, (default, metavar, description, panel, form, _, completions) = (
-        flag_name(key, declared),
-        declared,
-    )
+    name, text, panel = flag_name(key, declared), declared.help, declared.panel
     kind: Any
-    if isinstance(default, bool):
-        kind = Annotated[
-            bool | None, switch(f"{name}/--no-{name[2:]}" if default else name, description, panel)
-        ]
-    elif form in ("repeated", "assignments"):
-        kind = Annotated[Texts, option(name, metavar, f"{description} Repeatable.", panel)]
+    if isinstance(declared.default, bool):
+        spelling = f"{name}/--no-{name[2:]}" if declared.default else name
+        kind = Annotated[bool | None, switch(spelling, text, panel)]
+    elif declared.form in ("repeated", "assignments"):
+        kind = Annotated[Texts, option(name, declared.metavar, f"{text} Repeatable.", panel)]
     else:
-        complete = (lambda: list(completions)) if completions else None
-        kind = Annotated[Text, option(name, metavar, description, panel, complete)]
+        complete = (lambda: list(declared.completions)) if declared.completions else None
+        kind = Annotated[Text, option(name, declared.metavar, text, panel, complete)]
     return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
 
 

@@ -13,7 +13,23 @@ from fodyn.reading.schema import describe
 
 
 def load_model(source: str | os.PathLike[str] | Mapping[str, object]) -> Model:
-    """A built-in model by name, a model file by path, or a mapping with the keys of such a file."""
+    """Read a model.
+
+    Parameters
+    ----------
+    source : str, path or mapping
+        A built-in name, the path of a model file, or a mapping with the keys of such a file.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> fodyn.load_model({"equations": {"x": "-x"}, "order": 0.5, "name": "decay"})
+    <Model decay: x at order 0.5>
+    """
     if isinstance(source, Mapping):
         return build_model(source, "model")
     if not isinstance(source, str | os.PathLike):

@@ -104,7 +104,25 @@ class Model:
         initial: PerVariable | None = None,
         initial_rate: PerVariable | None = None,
     ) -> Self:
-        """A copy with other values. Parameters defined through a changed one follow it."""
+        """A copy with other values.
+
+        Parameters
+        ----------
+        parameters : mapping, optional
+            Numbers or expressions, by name. Parameters defined through a changed one follow it.
+        order, initial, initial_rate : number, sequence or mapping, optional
+            One for each variable, or for those named. One order or rate serves all.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> import fodyn
+        >>> fodyn.load_model("sir").replace(order={"I": 0.5}).orders
+        (0.9, 0.5, 0.9)
+        """
         definitions, orders = dict(self.definitions), self.orders
         start, start_rate = self.start, self.start_rate
         with within("parameters"):
@@ -190,11 +208,43 @@ class Model:
         )
 
     def rhs(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
-        """f(t, x). A state of shape (..., n) gives (..., n)."""
+        """The right-hand side f(t, x).
+
+        Parameters
+        ----------
+        state : array_like, (..., n)
+        time : array_like
+
+        Returns
+        -------
+        ndarray, (..., n)
+
+        Examples
+        --------
+        >>> import fodyn
+        >>> fodyn.load_model({"equations": {"x": "t - x^2"}}).rhs([3], time=1)
+        array([-8.])
+        """
         return self._rhs(self.scope(state, time))
 
     def jacobian(self, state: ArrayLike, time: ArrayLike = 0.0) -> Floats:
-        """The exact ∂f/∂x. A state of shape (..., n) gives (..., n, n)."""
+        """The exact ∂f/∂x.
+
+        Parameters
+        ----------
+        state : array_like, (..., n)
+        time : array_like
+
+        Returns
+        -------
+        ndarray, (..., n, n)
+
+        Examples
+        --------
+        >>> import fodyn
+        >>> fodyn.load_model({"equations": {"x": "t - x^2"}}).jacobian([3])
+        array([[-6.]])
+        """
         entries = self._jacobian(self.scope(state, time))
         return entries.reshape(*entries.shape[:-1], len(self.variables), len(self.variables))
 

@@ -1,7 +1,6 @@
 """Checks of the options that several tasks share."""
 
 import math
-from dataclasses import replace
 
 from fodyn.analysis.sweep import check_work
 from fodyn.errors import InputError
@@ -46,8 +45,7 @@ def read_scheme(model: Model, options: Stepping) -> Scheme:
 def rescaled(model: Model, options: Stepping, step_factor: float, end_factor: float) -> Stepping:
     """The same run at another step or end time. The transient keeps its share."""
     scheme = read_scheme(model, options)
-    return replace(
-        options.for_recheck(step_factor, scheme.end * end_factor),
+    return options.for_recheck(step_factor, scheme.end * end_factor).replace(
         step=scheme.step * step_factor,
         stages=None,
         tolerance=scheme.refined(round(1 / step_factor)).tolerance,

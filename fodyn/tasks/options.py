@@ -1,14 +1,12 @@
 """How an option is declared, and the options that several tasks share.
 
-A task's options are a dataclass. Its command, its keys in a config and their help all come from
-that. `--help` loads every such class, so their modules import their types only for the checker.
+A task's options are a class, from which its command and its keys in a config are made. `--help`
+loads every such class, so their modules import the types only for the type checker.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
 if TYPE_CHECKING:
@@ -29,11 +27,10 @@ class Declaration(NamedTuple):
 
 
 def option(default: Any, metavar: str, description: str, **more: Any) -> Any:
-    declaration = Declaration(default, metavar, description, **more)
-    return field(default_factory=lambda: copy(default), metadata={"declaration": declaration})
+    """In a class, this stands for the value that an instance has."""
+    return Declaration(default, metavar, description, **more)
 
 
-@dataclass(frozen=True)
 class ModelOptions:
     """Every task has these. They are applied to the model before the task sees it."""
 
@@ -53,9 +50,17 @@ class ModelOptions:
     overlays: ClassVar[Mapping[str, str]] = {}
     """Other tasks that the command can lay over its plot, each with the help of its switch."""
 
+    def __init__(self, **given: Any) -> None:
+        for key, declared in self.declarations().items():
+            setattr(self, key, given.get(key, declared.default))
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**vars(self) | changes)
+
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
-        return {own.name: own.metadata["declaration"] for own in fields(cls)}
+        members = (pair for base in reversed(cls.__mro__) for pair in vars(base).items())
+        return {key: value for key, value in members if isinstance(value, Declaration)}
 
     @classmethod
     def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
@@ -67,7 +72,6 @@ class ModelOptions:
         return getattr(self, "sweep", [])
 
 
-@dataclass(frozen=True)
 class Stepping(ModelOptions):
     tolerance: types.Tolerance | None = option(
         None, "TOL", "Selects adaptive, with this relative error. Default: 1e-9.", panel="Solver"
@@ -111,12 +115,10 @@ class Stepping(ModelOptions):
         return self
 
 
-@dataclass(frozen=True)
 class Watching(ModelOptions):
     variable: str | None = option(None, "NAME", "The variable to follow. Default: the first.")
 
 
-@dataclass(frozen=True)
 class Sweeping(ModelOptions):
     sweep: types.OneOrMore[types.Sweep] = option(
         [],
@@ -126,7 +128,6 @@ class Sweeping(ModelOptions):
     )
 
 
-@dataclass(frozen=True)
 class Varying(ModelOptions):
     vary: types.Variations = option(
         {},
@@ -136,7 +137,6 @@ class Varying(ModelOptions):
     )
 
 
-@dataclass(frozen=True)
 class MapOptions(Sweeping):
     kind: Literal["stability", "regime"] = option(
         "stability",

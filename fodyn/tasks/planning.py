@@ -109,7 +109,7 @@ def plan_task(
             raise InputError(unknown("variable", str(variable), model.variables), ("variable",))
         runs = []
         for text, variant, values in _variants(model, given, order_symbol):
-            options = chosen.options(**{key: values[key] for key in values.keys() & taken})
+            options = chosen.options(**values)
             runs.append(Run(text, variant, options, chosen.result.planned(variant, options)))
     return Task(name, label or name, chosen, tuple(given), tuple(layers), tuple(runs))
 

@@ -154,7 +154,19 @@ class Result(ABC):
         return None, math.nan
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`, as plain dictionaries, lists and numbers."""
+        """What the command prints with `--json`.
+
+        Returns
+        -------
+        dict
+            Of plain dictionaries, lists, text and numbers. An undefined number is None.
+
+        Examples
+        --------
+        >>> import fodyn
+        >>> fodyn.solve(fodyn.load_model("sir")).to_dict()["regime"]
+        'equilibrium'
+        """
         return versioned(self.record())
 
     def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":

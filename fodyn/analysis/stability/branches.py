@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fodyn.analysis.equilibria.search import find_seeds, require_autonomous
+from fodyn.analysis.equilibria.search import find_seeds
 from fodyn.analysis.stability.continuation import Family, Tracker
 from fodyn.analysis.stability.linearisation import linearise
 from fodyn.analysis.stability.matignon import Verdict, count_unstable, judge
 from fodyn.arrays import Floats
-from fodyn.model.axis import Axis, check_axes
+from fodyn.model.axis import Axis
 from fodyn.model.model import Model
 
 EventKind = Literal["hopf", "fold", "transcritical"]
@@ -54,8 +54,6 @@ class _Signature(NamedTuple):
 
 
 def follow_branches(model: Model, axis: Axis) -> Branches:
-    check_axes(model, [axis])
-    require_autonomous(model)
     seeds, warnings = _seeds(model, axis)
     sizes = np.abs(np.reshape(seeds, (-1, len(model.variables) + 1))[:, :-1])
     typical = np.array([np.median(column[column > 0]) if column.any() else 1 for column in sizes.T])

@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fodyn.analysis.equilibria.on_a_grid import equilibria_on_grid
-from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.linearisation import linearise
 from fodyn.analysis.stability.matignon import critical_orders, judge
 from fodyn.analysis.stability.theorems import is_named
 from fodyn.arrays import Floats
-from fodyn.errors import InputError, unknown
-from fodyn.model.axis import Axis, Points, check_axes
+from fodyn.model.axis import Axis, Points
 from fodyn.model.model import Model
 
 VERDICTS = ("none", "unstable", "undecided", "stable")  # from worst to best
@@ -30,16 +28,8 @@ class StabilityMap:
     warnings: list[str] = field(default_factory=list)
 
 
-def check_stability_map(model: Model, axes: tuple[Axis, Axis], at: str | None) -> None:
-    check_axes(model, axes)
-    require_autonomous(model)
-    if at is not None and at not in model.theory.equilibria:
-        raise InputError(unknown("equilibrium", at, model.theory.equilibria), ("at",))
-
-
 def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) -> StabilityMap:
     """A verdict for each cell, from all its equilibria or from those named `at`."""
-    check_stability_map(model, axes, at)
     moving = [axis for axis in axes if not axis.is_order(model)]
     parameters = Points.of(model, moving).parameters
     places, states, warnings = equilibria_on_grid(model, moving, parameters)

@@ -1,10 +1,8 @@
-from dataclasses import dataclass
 from typing import ClassVar
 
 from fodyn.tasks.options import Stepping, Sweeping, Watching, option
 
 
-@dataclass(frozen=True)
 class BifurcationOptions(Sweeping, Watching, Stepping):
     """Sweep a parameter or the order, and collect each run's maxima.
 

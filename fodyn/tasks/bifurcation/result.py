@@ -22,7 +22,7 @@ from fodyn.tasks.options import Watching
 from fodyn.tasks.result import View, Work
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BifurcationResult(DiagramResult, Diagram):
     options: BifurcationOptions
 

@@ -1,9 +1,6 @@
-from dataclasses import dataclass
-
 from fodyn.tasks.options import Sweeping, Watching
 
 
-@dataclass(frozen=True)
 class BranchesOptions(Sweeping, Watching):
     """Follow the equilibria, and locate Hopf, fold and transcritical points.
 

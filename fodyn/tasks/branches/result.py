@@ -37,7 +37,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 _MARKERS = {"hopf": ("Hopf", "D"), "fold": ("fold", "s"), "transcritical": ("transcritical", "^")}
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BranchesResult(DiagramResult, Branches):
     options: BranchesOptions
 

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from fodyn.tasks.options import Stepping, Sweeping, option
@@ -9,7 +8,6 @@ if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 
-@dataclass(frozen=True)
 class LyapunovOptions(Sweeping, Stepping):
     """Compute the Lyapunov exponents, of one run or along a sweep.
 

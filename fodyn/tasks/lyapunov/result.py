@@ -26,7 +26,7 @@ from fodyn.tasks.lyapunov.options import LyapunovOptions
 from fodyn.tasks.result import Result, Scope, View, Work
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LyapunovResult(Result, Exponents):
     options: LyapunovOptions
 

@@ -1,11 +1,9 @@
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from fodyn.tasks.options import MapOptions, Stepping, Watching
 
 
-@dataclass(frozen=True)
 class RegimeMapOptions(MapOptions, Watching, Stepping):
     @classmethod
     def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:

@@ -7,12 +7,11 @@ from fodyn.analysis.attractors.regime_map import RegimeMap, map_regimes
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet
-from fodyn.output.figures.cells import draw_cells
 from fodyn.output.figures.panel import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, Axes, Legend
 from fodyn.output.json_data import Record
 from fodyn.solvers.observers.watch import read_watch
 from fodyn.tasks.checks import read_axes, read_scheme
-from fodyn.tasks.grids import grid_record, grid_sheet, shares_table
+from fodyn.tasks.grids import draw_cells, grid_record, grid_sheet, shares_table
 from fodyn.tasks.regime_map.options import RegimeMapOptions
 from fodyn.tasks.result import Result, View, Work
 
@@ -31,7 +30,7 @@ _COLOURS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RegimeMapResult(Result, RegimeMap):
     options: RegimeMapOptions
 

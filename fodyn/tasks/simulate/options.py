@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from fodyn import limits
@@ -11,7 +10,6 @@ if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 
-@dataclass(frozen=True)
 class SimulateOptions(Varying, Watching, Stepping):
     """Solve from one initial state, and say what the run does in the end.
 
@@ -33,7 +31,7 @@ class SimulateOptions(Varying, Watching, Stepping):
         return {} if writes_files or "times" in given else {"every": limits.STEPS}
 
     def for_recheck(self, step_factor: float, end: float) -> Self:
-        quick = replace(self, check=False, error_estimate=False)
+        quick = self.replace(check=False, error_estimate=False)
         if self.times:
-            return replace(quick, times=sorted({*self.times, end}))
-        return replace(quick, every=round(self.every / step_factor))
+            return quick.replace(times=sorted({*self.times, end}))
+        return quick.replace(every=round(self.every / step_factor))

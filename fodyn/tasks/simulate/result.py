@@ -33,7 +33,7 @@ from fodyn.tasks.simulate.tables import runs_table, simulation_blocks
 _MOST_SHOWN = {"series": 8, "phase": 3}
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SimulateResult(CurveResult, Simulation):
     options: SimulateOptions
 

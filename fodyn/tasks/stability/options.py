@@ -1,9 +1,6 @@
-from dataclasses import dataclass
-
 from fodyn.tasks.options import Varying, option
 
 
-@dataclass(frozen=True)
 class StabilityOptions(Varying):
     """Find the equilibria, with their eigenvalues, critical orders and verdicts.
 

@@ -1,5 +1,8 @@
 from dataclasses import asdict, dataclass
+from itertools import cycle
 from typing import ClassVar
+
+import numpy as np
 
 from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.linearisation import Equilibrium, Stability, analyse_stability
@@ -7,15 +10,14 @@ from fodyn.analysis.stability.theorems import TheoremCheck
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet, or_blank
-from fodyn.output.figures.panel import Axes, Legend
+from fodyn.output.figures.panel import GREY, VERMILION, Axes, Legend
 from fodyn.output.json_data import Record
 from fodyn.tasks.result import Result, View, Work
 from fodyn.tasks.stability.options import StabilityOptions
-from fodyn.tasks.stability.plot import draw_eigenvalues
-from fodyn.tasks.stability.tables import stability_blocks
+from fodyn.tasks.stability.tables import equilibrium_names, stability_blocks
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StabilityResult(Result, Stability):
     options: StabilityOptions
 
@@ -44,7 +46,39 @@ class StabilityResult(Result, Stability):
         return [*self.model.variables, "critical_order", "verdict"], rows
 
     def draw(self, view: View, axes: Axes, legend: Legend) -> None:
-        draw_eigenvalues(self, view.at, axes, legend)
+        """The eigenvalues and the unstable sector; for unequal orders, roots and a half plane."""
+        from matplotlib.patches import Wedge
+
+        order, reach = self.model.common_order, 0.0
+        for name, e, marker in zip(equilibrium_names(self), self.equilibria, cycle("osD^vP")):
+            values = e.eigenvalues if e.roots is None else e.roots
+            if view.at in (None, name):
+                label = f"{name}: {e.verdict}"
+                look = {
+                    "color": legend.colour(label),
+                    "marker": marker,
+                    "fillstyle": "none",
+                    "linestyle": "",
+                }
+                del legend.entries[label]
+                axes.plot(
+                    values.real, values.imag, **legend.add(label, **look), markeredgewidth=1.1
+                )
+                reach = max(reach, np.abs(values).max(initial=0))
+        reach = 1.15 * reach or 1
+        degrees = 90 * (order or 1)
+        sector = Wedge(
+            (0, 0), 4 * reach, -degrees, degrees, color=VERMILION, alpha=0.15, linewidth=0
+        )
+        axes.add_artist(sector)
+        legend.add(
+            "unstable sector", color=VERMILION, alpha=0.15, linewidth=8, solid_capstyle="butt"
+        )
+        axes.axhline(0, color=GREY, linewidth=0.4, zorder=0)
+        axes.axvline(0, color=GREY, linewidth=0.4, zorder=0)
+        symbol = r"\lambda" if order else "s"
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        axes.set(xlabel=f"Re ${symbol}$", ylabel=f"Im ${symbol}$")
 
 
 def _equilibrium(equilibrium: Equilibrium, order: float | None) -> Record:

@@ -1,9 +1,6 @@
-from dataclasses import dataclass
-
 from fodyn.tasks.options import MapOptions, option
 
 
-@dataclass(frozen=True)
 class StabilityMapOptions(MapOptions):
     """Map stability, or the simulated regime, over two sweeps.
 

@@ -4,16 +4,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from fodyn.analysis.stability.stability_map import StabilityMap, check_stability_map, map_stability
-from fodyn.model.axis import Points
+from fodyn.analysis.equilibria.search import require_autonomous
+from fodyn.analysis.stability.stability_map import StabilityMap, map_stability
+from fodyn.errors import InputError, unknown
+from fodyn.model.axis import Points, check_axes
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet, or_blank
-from fodyn.output.figures.cells import draw_cells
 from fodyn.output.figures.panel import BLACK, SKY, Axes, Legend
 from fodyn.output.json_data import Record
 from fodyn.tasks.checks import read_axes
-from fodyn.tasks.grids import grid_record, grid_sheet, shares_table
+from fodyn.tasks.grids import draw_cells, grid_record, grid_sheet, shares_table
 from fodyn.tasks.result import Result, View, Work
 from fodyn.tasks.stability_map.options import StabilityMapOptions
 
@@ -25,7 +26,7 @@ _COLOURS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class StabilityMapResult(Result, StabilityMap):
     options: StabilityMapOptions
 
@@ -34,7 +35,11 @@ class StabilityMapResult(Result, StabilityMap):
     @staticmethod
     def prepare(model: Model, options: StabilityMapOptions) -> Work:
         first, second = read_axes(options, 2)
-        check_stability_map(model, (first, second), options.at)
+        check_axes(model, [first, second])
+        require_autonomous(model)
+        if options.at not in (None, *model.theory.equilibria):
+            reason = unknown("equilibrium", str(options.at), model.theory.equilibria)
+            raise InputError(reason, ("at",))
         return lambda engine: map_stability(model, (first, second), options.at)
 
     def tables(self) -> list[Block]:

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fodyn.tasks.options import Sweeping, Varying, option
@@ -9,7 +8,6 @@ if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 
-@dataclass(frozen=True)
 class TabulateOptions(Varying, Sweeping):
     """Evaluate a model's quantities along t, the order or a parameter.
 

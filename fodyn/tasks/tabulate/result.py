@@ -6,9 +6,9 @@ import numpy as np
 
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.arrays import Floats
-from fodyn.errors import InputError
+from fodyn.errors import InputError, unknown
 from fodyn.model.expression import Expr
-from fodyn.model.model import Model
+from fodyn.model.model import ORDER, Model
 from fodyn.output.blocks import Block, Table, evenly_spaced
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
 from fodyn.output.json_data import Record
@@ -19,7 +19,7 @@ from fodyn.tasks.result import View, Work
 from fodyn.tasks.tabulate.options import TabulateOptions
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class TabulateResult(CurveResult, Tabulation):
     options: TabulateOptions
 
@@ -30,8 +30,12 @@ class TabulateResult(CurveResult, Tabulation):
     def prepare(model: Model, options: TabulateOptions) -> Work:
         if not options.show:
             raise InputError("expected the names of the quantities to tabulate", ("show",))
-        table = Tabulation(model, read_axes(options, 1)[0], tuple(options.show))
-        return lambda engine: table
+        [axis], quantities = read_axes(options, 1), model.theory.quantities
+        if axis.name not in (choices := ["t", ORDER, *model.parameters]):
+            raise InputError(unknown("parameter", axis.name, choices), ("sweep",))
+        if missing := [name for name in options.show if name not in quantities]:
+            raise InputError(unknown("quantity", missing[0], quantities), ("show",))
+        return lambda engine: Tabulation(model, axis, tuple(options.show))
 
     def tables(self) -> list[Block]:
         rows = np.column_stack([self.axis.values, self.values])[evenly_spaced(self.axis.count, 5)]

@@ -48,12 +48,3 @@ def test_a_grid_may_include_values_where_the_equations_are_undefined():
         system(parameters={"k": 1}, x="1 - x/k"), "k=0:1:3", "order=0.5:1:2"
     )
     assert [row[0] for row in result.verdicts] == ["none", "stable", "stable"]
-
-
-def test_a_regime_map_tells_chaos_from_a_torus():
-    result = fodyn.regime_map(food_chain(1), "a0=0.25:0.47:2", "order=0.95:0.99:2", end=20_000)
-    labels = [[regime.label for regime in row] for row in result.regimes]
-    assert labels == [["equilibrium", "equilibrium"], ["period-1", "chaos"]]
-    torus = system(parameters={"a": 1}, x="sin(t) + a*sin(sqrt(2)*t) - x")
-    [row, _] = fodyn.regime_map(torus, "a=0.5:1:2", "order=0.9:1:2", end=500).regimes
-    assert [regime.label for regime in row] == ["irregular", "irregular"]

@@ -1,0 +1,146 @@
+"""What every task must do, through its command, a config and its Python function."""
+
+import csv
+import inspect
+import json
+import pickle
+import re
+from pathlib import Path
+
+import pytest
+from PIL import Image
+from typer.main import get_command
+
+import fodyn
+from fodyn.cli.app import app
+from fodyn.solvers.scheme import ADAPTIVE, METHODS
+from fodyn.tasks.options import METHOD_NAMES, ModelOptions
+from fodyn.tasks.schema import Options
+from fodyn.tasks.table import DECLARATIONS, TASK_TYPES
+
+GRID = ["beta=0.1:0.5:3", "order=0.8:1:2"]
+# A new task needs a line here.
+EXAMPLES = {
+    "stability": {},
+    "simulate": {"end": 300, "every": 10},
+    "bifurcation": {"sweep": GRID[0], "variable": "I", "end": 300},
+    "branches": {"sweep": GRID[0]},
+    "lyapunov": {"end": 300, "count": 2},
+    "stability map": {"sweep": GRID, "kind": "stability", "at": "endemic"},
+    "regime map": {"sweep": GRID, "kind": "regime", "end": 300},
+    "tabulate": {"sweep": GRID[0], "show": "R0"},
+}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+every_task = pytest.mark.parametrize("task", TASK_TYPES, ids=lambda task: task.name)
+
+
+def function_of(task):
+    functions = filter(inspect.isfunction, (getattr(fodyn, name) for name in fodyn.__all__))
+    [function] = [f for f in functions if inspect.signature(f).return_annotation is task.result]
+    return function
+
+
+def command_line(task):
+    flags = [
+        f"--{key} {value}"
+        for key, values in EXAMPLES[task.name].items()
+        for value in (values if isinstance(values, list) else [values])
+    ]
+    return " ".join([task.command, "--model sir", *flags])
+
+
+def from_python(task, model="sir"):
+    keywords = dict(EXAMPLES[task.name])
+    sweeps = keywords.pop("sweep") if keywords.pop("kind", None) else []
+    return function_of(task)(fodyn.load_model(model), *sweeps, **keywords)
+
+
+@every_task
+def test_the_command_the_config_and_python_agree(task, cli, write):
+    result, line = from_python(task), command_line(task)
+    tables, as_json = cli(f"{line} --csv data.csv --plot command.png"), cli(f"{line} --json")
+    config = {
+        "model": "sir",
+        "tasks": {"it": {"run": task.command, **EXAMPLES[task.name]}},
+        "figures": {"all": {"panels": [{"task": "it", "plot": p} for p in task.result.plots]}},
+    }
+    ran = cli(f"run {write('c.yaml', json.dumps(config, indent=1))} --out out --html --format svg")
+    assert (tables.status, as_json.status, ran.status) == (0, 0, 0)
+
+    [record] = json.loads(Path("out/results.json").read_text())["tasks"]["it"]
+    assert record.pop("label") == ""
+    assert as_json.json == result.to_dict() == {"format": 1, **record}
+    assert repr(as_json.json) == repr(result.to_dict())  # so no NumPy type is left in it
+
+    assert repr(result).partition("\n\nWarning: ")[0].strip() == tables.out.strip()
+    assert tables.out.strip() in ran.out
+    cells = re.findall(r"<td[^>]*>[^<]+</td>", result._repr_html_())
+    assert cells
+    assert all(cell in Path("out/report.html").read_text(encoding="utf-8") for cell in cells)
+
+    header, *rows = csv.reader(Path("data.csv").read_text().splitlines())
+    assert {len(row) for row in rows} == {len(header)}
+    assert Path("data.csv").read_bytes() == Path("out/it.csv").read_bytes()
+
+    figure = result.plot("python.png")
+    assert Path("python.png").read_bytes() == Path("command.png").read_bytes()
+    assert len(figure.axes) == len(task.result.plots)
+    assert all(axes.has_data() for axes in figure.axes)
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert len(Image.open("out/all.png").getcolors()) > 10
+    assert "<svg" in Path("out/all.svg").read_text(encoding="utf-8")
+
+
+@every_task
+def test_a_claim_can_use_each_name_that_is_offered(task):
+    result = from_python(task)
+    assert set(task.result.claim_names(result.model, result.options)) <= set(result.claim_values())
+
+
+@every_task
+def test_a_result_survives_pickling(task):
+    result = from_python(task)
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+@every_task
+def test_the_function_has_the_declared_options_with_their_defaults(task):
+    declared = task.options.declarations()
+    parameters = dict(inspect.signature(function_of(task)).parameters)
+    for name in parameters.keys() - {"model", "first", "second", "jobs", "scheduler"}:
+        if (default := parameters[name].default) is not inspect.Parameter.empty:
+            assert default == (None if declared[name].default == [] else declared[name].default)
+    # The rest belong to the model, to configs or to the output, or are of no use to this task.
+    left_out = declared.keys() - parameters.keys() - ModelOptions.declarations().keys()
+    assert left_out <= {"vary", "kind", "routh", "stages", "terms", "squared_gamma"} | {
+        "lyapunov": {"tolerance"},
+        "branches": {"variable"},
+    }.get(task.name, {"sweep"} if "first" in parameters else set())
+
+
+@every_task
+def test_the_command_and_the_schema_have_each_option_with_its_help(task, cli):
+    flags = {flag.name: flag for flag in get_command(app).commands[task.command].params}
+    keys = cli("schema").json["$defs"]["TaskEntry"]["properties"]
+    for name, declared in task.options.declarations().items():
+        assert declared is DECLARATIONS[name]  # and not declared anew by another task
+        assert keys[name]["description"] == declared.help
+        assert Options.model_fields[name].default == declared.default
+        assert declared.form == "config only" or flags[name].help.startswith(declared.help)
+
+
+def test_help_lists_the_methods_that_there_are():
+    assert set(METHOD_NAMES) == {*METHODS, ADAPTIVE}
+
+
+def test_a_notebook_gets_names_as_text():
+    model = {"name": "<b>$1$", "equations": {"x": "x^2"}, "initial": 1}
+    page = fodyn.solve(fodyn.load_model(model), end=2)._repr_html_()
+    assert "&lt;b&gt;$1$" in page
+    assert "Warning: the run diverged" in page
+
+
+def test_plot_refuses_an_unknown_format(write):
+    with pytest.raises(fodyn.InputError, match="ends in .png, .pdf or .svg"):
+        from_python(TASK_TYPES[0]).plot("figure.doc")
+    assert not Path("figure.doc").exists()
