@@ -10,7 +10,18 @@ from fodyn.errors import InputError
 from fodyn.version import __version__
 
 if TYPE_CHECKING:
-    from fodyn.api import *
+    from fodyn.api import (
+        Model,
+        bifurcation,
+        branches,
+        load_model,
+        lyapunov,
+        regime_map,
+        solve,
+        stability,
+        stability_map,
+        tabulate,
+    )
 
 __all__ = [
     "InputError",

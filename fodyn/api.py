@@ -22,12 +22,12 @@ from fodyn.tasks.bifurcation.result import BifurcationResult
 from fodyn.tasks.branches.result import BranchesResult
 from fodyn.tasks.lyapunov.result import LyapunovResult
 from fodyn.tasks.regime_map.result import RegimeMapResult
+from fodyn.tasks.registry import TASK_TYPES
 from fodyn.tasks.result import Result
 from fodyn.tasks.schema import Options
 from fodyn.tasks.simulate.result import SimulateResult
 from fodyn.tasks.stability.result import StabilityResult
 from fodyn.tasks.stability_map.result import StabilityMapResult
-from fodyn.tasks.table import TASK_TYPES
 from fodyn.tasks.tabulate.result import TabulateResult
 
 P = ParamSpec("P")

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import fodyn
-from fodyn.tasks.table import TASK_TYPES
+from fodyn.tasks.registry import TASK_TYPES
 from tests.helpers import ROOT
 
 LAYERS = [
@@ -83,7 +83,7 @@ def test_only_the_table_and_the_api_reach_into_a_tasks_folder():
         if not module_of(path).startswith(folder)
         and any(name.startswith(folder) for name in imports(path))
     }
-    assert outsiders == {"fodyn.api", "fodyn.tasks.table"}
+    assert outsiders == {"fodyn.api", "fodyn.tasks.registry"}
 
 
 def test_nothing_executes_text_or_forks():

@@ -17,7 +17,7 @@ from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Points
 from fodyn.output.numbers import real, reals
 from fodyn.solvers.observers.watch import read_watch
-from fodyn.tasks.planning import Run
+from fodyn.tasks.task import Run
 
 # The regimes in which each behaviour is true. In the other settled ones it is false.
 _MEANINGS = {

@@ -14,9 +14,9 @@ from fodyn.claims.outcome import Evidence, Test
 from fodyn.errors import InputError, unknown, within
 from fodyn.output.report import ClaimVerdict, Finding
 from fodyn.solvers.scheme import ADAPTIVE
-from fodyn.tasks.planning import Task, written
+from fodyn.tasks.registry import TASK_TYPES
 from fodyn.tasks.result import Result
-from fodyn.tasks.table import TASK_TYPES
+from fodyn.tasks.task import Task, written
 
 _VERDICTS: dict[bool | None, ClaimVerdict] = {
     True: "reproduced",

@@ -15,8 +15,8 @@ from fodyn.model.file import read_theory_formula
 from fodyn.model.model import ORDER
 from fodyn.model.theory import Formula
 from fodyn.tasks.curves import CurveResult
-from fodyn.tasks.planning import Task
 from fodyn.tasks.result import Result, Scope
+from fodyn.tasks.task import Task
 
 _OF_EQUILIBRIUM = ("critical_order", "discriminant", "sign_changes", "matches")
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from fodyn.analysis.sweep import Engine
-from fodyn.tasks.planning import Task
 from fodyn.tasks.result import Result
+from fodyn.tasks.task import Task
 
 _MOST_QUOTED = 3
 

@@ -9,11 +9,11 @@ import typer
 
 from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.cli import flags
-from fodyn.cli.analyses import task_command
-from fodyn.cli.flags import names_on, option, switch
+from fodyn.cli.flags import completer, switch, valued
 from fodyn.cli.status import exit_status
+from fodyn.cli.task_commands import task_command
 from fodyn.tasks.options import Stepping
-from fodyn.tasks.table import COMMANDS
+from fodyn.tasks.registry import COMMANDS
 from fodyn.version import __version__
 
 app = typer.Typer(
@@ -53,13 +53,13 @@ def run(
         typer.Argument(
             metavar="CONFIG...",
             help="Config files, or built-in names (see fodyn configs).",
-            autocompletion=names_on(CONFIGS),
+            autocompletion=completer(CONFIGS),
         ),
     ],
     *,
     out: Annotated[
         flags.Text,
-        option(
+        valued(
             "--out",
             "DIR",
             "Write here, not to figures/NAME. Several configs get a folder each in it.",
@@ -68,7 +68,7 @@ def run(
     ] = None,
     formats: Annotated[
         flags.Texts,
-        option("--format", "pdf|svg", "Draw in this format as well as PNG. Repeatable.", "Output"),
+        valued("--format", "pdf|svg", "Draw in this format as well as PNG. Repeatable.", "Output"),
     ] = None,
     html: Annotated[
         bool, switch("--html", "Also write the reports as self-contained pages.", "Output")
@@ -105,7 +105,9 @@ for _name in COMMANDS:
 def models(
     name: Annotated[
         flags.Text,
-        typer.Argument(help="A built-in name or a model file.", autocompletion=names_on(CATALOGUE)),
+        typer.Argument(
+            help="A built-in name or a model file.", autocompletion=completer(CATALOGUE)
+        ),
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -122,7 +124,7 @@ def models(
 @app.command()
 def configs(
     name: Annotated[
-        flags.Text, typer.Argument(help="A built-in name.", autocompletion=names_on(CONFIGS))
+        flags.Text, typer.Argument(help="A built-in name.", autocompletion=completer(CONFIGS))
     ] = None,
     as_json: flags.Json = False,
 ) -> None:

@@ -13,8 +13,8 @@ from fodyn.model.value_types import read_count
 from fodyn.output.terminal import progress
 from fodyn.reading.document import Document
 from fodyn.tasks.layers import Layer
+from fodyn.tasks.registry import DECLARATIONS
 from fodyn.tasks.schema import Options
-from fodyn.tasks.table import DECLARATIONS
 
 _MOST_JOBS = 1024
 _COMMA_OUTSIDE_BRACKETS = re.compile(r"[,;](?![^()]*\))")

@@ -18,7 +18,7 @@ from fodyn.tasks.options import Declaration
 Completer = Callable[..., list[str]]
 
 
-def option(
+def valued(
     name: str,
     metavar: str,
     description: str,
@@ -35,7 +35,7 @@ def option(
     )
 
 
-def names_on(built_in: BuiltIn) -> Completer:
+def completer(built_in: BuiltIn) -> Completer:
     """Completes built-in names and the paths of YAML files."""
 
     def complete(incomplete: str) -> list[str]:
@@ -55,19 +55,19 @@ Texts = list[str] | None
 
 Model = Annotated[
     str,
-    option(
+    valued(
         "--model",
         "NAME|FILE",
         "A built-in model (see fodyn models) or a model file.",
         "Model",
-        names_on(CATALOGUE),
+        completer(CATALOGUE),
     ),
 ]
-Jobs = Annotated[Text, option("--jobs", "N", "Cores to use. Default: all.")]
-Scheduler = Annotated[Text, option("--scheduler", "ADDRESS", "Run sweeps on this dask scheduler.")]
+Jobs = Annotated[Text, valued("--jobs", "N", "Cores to use. Default: all.")]
+Scheduler = Annotated[Text, valued("--scheduler", "ADDRESS", "Run sweeps on this dask scheduler.")]
 
-Plot = Annotated[Text, option("--plot", "FILE", "Draw a figure: .png, .pdf or .svg.", "Output")]
-Csv = Annotated[Text, option("--csv", "FILE", "Write the data.", "Output")]
+Plot = Annotated[Text, valued("--plot", "FILE", "Draw a figure: .png, .pdf or .svg.", "Output")]
+Csv = Annotated[Text, valued("--csv", "FILE", "Write the data.", "Output")]
 Json = Annotated[bool, switch("--json", "Print one JSON document in place of tables.", "Output")]
 
 
@@ -83,10 +83,10 @@ def flag_for(key: str, declared: Declaration) -> Parameter:
         spelling = f"{name}/--no-{name[2:]}" if declared.default else name
         kind = Annotated[bool | None, switch(spelling, text, panel)]
     elif declared.form in ("repeated", "assignments"):
-        kind = Annotated[Texts, option(name, declared.metavar, f"{text} Repeatable.", panel)]
+        kind = Annotated[Texts, valued(name, declared.metavar, text, panel)]
     else:
         complete = (lambda: list(declared.completions)) if declared.completions else None
-        kind = Annotated[Text, option(name, declared.metavar, text, panel, complete)]
+        kind = Annotated[Text, valued(name, declared.metavar, text, panel, complete)]
     return Parameter(key, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
 
 

@@ -20,10 +20,10 @@ from fodyn.output.json_data import dumps
 from fodyn.output.terminal import show, tell
 from fodyn.reading.document import read_document
 from fodyn.tasks.layers import Layer
-from fodyn.tasks.planning import Task, plan_task
+from fodyn.tasks.registry import COMMANDS
 from fodyn.tasks.result import Result
 from fodyn.tasks.schema import Options
-from fodyn.tasks.table import COMMANDS
+from fodyn.tasks.task import Task, plan_task
 
 
 def run_task(

@@ -9,8 +9,8 @@ from fodyn.claims.entry import ClaimEntry
 from fodyn.model.file import ModelFile, TheoryEntries
 from fodyn.model.value_types import Count, Format, Number, OneOrMore
 from fodyn.reading.schema import Schema
+from fodyn.tasks.registry import COMMANDS, TASK_TYPES
 from fodyn.tasks.schema import Options
-from fodyn.tasks.table import COMMANDS, TASK_TYPES
 from fodyn.version import FORMAT
 
 _PLOTS = [plot for task in TASK_TYPES for plot in task.result.plots]

@@ -7,8 +7,8 @@ from fodyn.errors import InputError
 from fodyn.experiment.config import PanelEntry
 from fodyn.output.figures.panel import Panel
 from fodyn.tasks.curves import shown_expressions
-from fodyn.tasks.planning import Task
 from fodyn.tasks.result import Drawn, Result, View
+from fodyn.tasks.task import Task
 
 
 def _plot_of(entry: PanelEntry, task: Task) -> str:

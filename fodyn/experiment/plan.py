@@ -17,7 +17,7 @@ from fodyn.model.loading import model_from
 from fodyn.model.model import Model
 from fodyn.reading.document import Document, read_document
 from fodyn.tasks.layers import Layer
-from fodyn.tasks.planning import Task, plan_task
+from fodyn.tasks.task import Task, plan_task
 
 _LONGEST_ANCESTRY = 10
 _GENERAL = ("method", "step", "end", "transient", "every", "variable")

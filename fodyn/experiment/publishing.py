@@ -19,7 +19,7 @@ from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
-from fodyn.tasks.planning import Task
+from fodyn.tasks.task import Task
 
 RESULTS, RESOLVED, PAGE = "results.json", "resolved.yaml", "report.html"
 _SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": RESOLVED_SIGNATURE}

@@ -10,7 +10,7 @@ from fodyn.experiment.plan import Experiment
 from fodyn.output.report import Assumption
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.layers import Layer, apply_layers
-from fodyn.tasks.planning import Task, written
+from fodyn.tasks.task import Task, written
 from fodyn.version import FORMAT, __version__
 
 RESOLVED_SIGNATURE = "# Written by fodyn. Edits are lost at the next run."

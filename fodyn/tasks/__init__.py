@@ -1,1 +1,1 @@
-"""A folder for each task, and in files what they share. table.py lists the tasks."""
+"""A folder for each task, and in files what they share. registry.py lists the tasks."""

@@ -7,6 +7,7 @@ loads every such class, so their modules import the types only for the type chec
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
 if TYPE_CHECKING:
@@ -35,7 +36,12 @@ class ModelOptions:
     """Every task has these. They are applied to the model before the task sees it."""
 
     parameters: types.Formulas = option(
-        {}, "NAME=VALUE", "Change a parameter.", panel="Model", form="assignments", flag="--set"
+        {},
+        "NAME=VALUE",
+        "Give a parameter a number or an expression. Repeatable.",
+        panel="Model",
+        form="assignments",
+        flag="--set",
     )
     order: types.Values = option(
         None, "Q[,Q...]", "One order, or one for each variable.", panel="Model", form="commas"
@@ -49,10 +55,12 @@ class ModelOptions:
 
     overlays: ClassVar[Mapping[str, str]] = {}
     """Other tasks that the command can lay over its plot, each with the help of its switch."""
+    no_flags: ClassVar[Sequence[str]] = ()
+    """Shared options that are of no use to this task, and that its command leaves out."""
 
     def __init__(self, **given: Any) -> None:
         for key, declared in self.declarations().items():
-            setattr(self, key, given.get(key, declared.default))
+            setattr(self, key, given.get(key, copy(declared.default)))
 
     def replace(self, **changes: Any) -> Self:
         return type(self)(**vars(self) | changes)
@@ -107,7 +115,8 @@ class Stepping(ModelOptions):
     transient: types.Number | None = option(
         None,
         "T",
-        "Time to leave out of the analysis. Default: half the run; for lyapunov, a tenth.",
+        "Time to leave out of the analysis, though never out of the memory. "
+        "Default: half the run, or a tenth for exponents.",
     )
 
     def for_recheck(self, step_factor: float, end: float) -> Self:
@@ -123,7 +132,7 @@ class Sweeping(ModelOptions):
     sweep: types.OneOrMore[types.Sweep] = option(
         [],
         "NAME=FROM:TO:COUNT",
-        "A range of a parameter or of the order, ends included. A map takes two.",
+        "A range of a parameter or of the order, ends included.",
         form="repeated",
     )
 
@@ -145,4 +154,5 @@ class MapOptions(Sweeping):
     )
 
 
+# The schema lists these first, which sets the order of the keys in resolved.yaml.
 SHARED: list[type[ModelOptions]] = [Stepping, Watching, Sweeping, Varying, MapOptions]

@@ -57,7 +57,7 @@ class Result(ABC):
 
     plots: ClassVar[Mapping[str, tuple[str, ...]]]
     """Each plot, the default first, with the keys of a panel that it takes."""
-    drawn_last: ClassVar[bool] = False
+    drawn_last: ClassVar[bool] = False  # in a panel with other tasks
     claim_tests: ClassVar[tuple[str, ...]] = ()
     """The tests that a claim may make of this task, besides those that suit any."""
 

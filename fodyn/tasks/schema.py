@@ -9,7 +9,7 @@ from fodyn.reading.schema import Schema
 from fodyn.solvers.scheme import ADAPTIVE
 from fodyn.tasks import option_types
 from fodyn.tasks.options import SHARED, ModelOptions
-from fodyn.tasks.table import TASK_TYPES
+from fodyn.tasks.registry import TASK_TYPES
 
 MODEL_KEYS = tuple(ModelOptions.declarations())
 # Two ways to say one thing. A later layer's replaces an earlier layer's.
@@ -22,10 +22,12 @@ ALTERNATIVES = {
 
 def _fields() -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for options in SHARED + [task.options for task in TASK_TYPES]:
+    owners = dict.fromkeys(SHARED, "") | {task.options: f"{task.command}: " for task in TASK_TYPES}
+    for options, owner in owners.items():
         types = get_type_hints(options, localns={"types": option_types}, include_extras=True)
         for key, declared in options.declarations().items():
-            fields.setdefault(key, (types[key], Field(declared.default, description=declared.help)))
+            field = Field(declared.default, description=owner + declared.help)
+            fields.setdefault(key, (types[key], field))
     return fields
 
 

@@ -13,10 +13,11 @@ from typer.main import get_command
 
 import fodyn
 from fodyn.cli.app import app
+from fodyn.cli.flags import flag_name
 from fodyn.solvers.scheme import ADAPTIVE, METHODS
 from fodyn.tasks.options import METHOD_NAMES, ModelOptions
+from fodyn.tasks.registry import DECLARATIONS, TASK_TYPES
 from fodyn.tasks.schema import Options
-from fodyn.tasks.table import DECLARATIONS, TASK_TYPES
 
 GRID = ["beta=0.1:0.5:3", "order=0.8:1:2"]
 # A new task needs a line here.
@@ -42,7 +43,7 @@ def function_of(task):
 
 def command_line(task):
     flags = [
-        f"--{key} {value}"
+        f"{flag_name(key, DECLARATIONS[key])} {value}"
         for key, values in EXAMPLES[task.name].items()
         for value in (values if isinstance(values, list) else [values])
     ]
@@ -65,7 +66,7 @@ def test_the_command_the_config_and_python_agree(task, cli, write):
         "figures": {"all": {"panels": [{"task": "it", "plot": p} for p in task.result.plots]}},
     }
     ran = cli(f"run {write('c.yaml', json.dumps(config, indent=1))} --out out --html --format svg")
-    assert (tables.status, as_json.status, ran.status) == (0, 0, 0)
+    assert (tables.status, as_json.status, ran.status) == (0, 0, 0), tables.err + ran.err
 
     [record] = json.loads(Path("out/results.json").read_text())["tasks"]["it"]
     assert record.pop("label") == ""
@@ -123,10 +124,11 @@ def test_the_command_and_the_schema_have_each_option_with_its_help(task, cli):
     flags = {flag.name: flag for flag in get_command(app).commands[task.command].params}
     keys = cli("schema").json["$defs"]["TaskEntry"]["properties"]
     for name, declared in task.options.declarations().items():
-        assert declared is DECLARATIONS[name]  # and not declared anew by another task
-        assert keys[name]["description"] == declared.help
+        assert declared is DECLARATIONS[name], f"two tasks declare {name}. Share it, or rename one"
+        assert keys[name]["description"].endswith(declared.help)
         assert Options.model_fields[name].default == declared.default
-        assert declared.form == "config only" or flags[name].help.startswith(declared.help)
+        if declared.form != "config only" and name not in task.options.no_flags:
+            assert flags[name].help == declared.help
 
 
 def test_help_lists_the_methods_that_there_are():
@@ -138,6 +140,13 @@ def test_a_notebook_gets_names_as_text():
     page = fodyn.solve(fodyn.load_model(model), end=2)._repr_html_()
     assert "&lt;b&gt;$1$" in page
     assert "Warning: the run diverged" in page
+
+
+def test_plot_knows_the_home_folder(write, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(Path.cwd()))
+    from_python(TASK_TYPES[0]).plot("~/figure.svg")
+    assert Path("figure.svg").exists()
 
 
 def test_plot_refuses_an_unknown_format(write):

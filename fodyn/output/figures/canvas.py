@@ -81,7 +81,8 @@ def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
 def as_figure(panels: Sequence[Panel], file: str | os.PathLike[str] | None) -> Figure:
     """The panels in a row, also written to `file` if there is one."""
     if file is not None:
-        write_files({Path(file): render(panels, len(panels), read_format(os.fspath(file)))})
+        path = Path(file).expanduser()
+        write_files({path: render(panels, len(panels), read_format(path.name))})
     with _styled():
         figure = _compose(panels, len(panels))
         figure.draw_without_rendering()  # ticks take their style when they are made

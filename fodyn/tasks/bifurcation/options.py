@@ -10,6 +10,8 @@ class BifurcationOptions(Sweeping, Watching, Stepping):
     """
 
     minima: bool = option(False, "", "Collect minima in place of maxima.")
-    section: str | None = option(None, "EQUATION", "Collect upward crossings of, say, Y=1.2.")
+    section: str | None = option(
+        None, "EQUATION", "Collect where the left side rises through the right, as in Y=1.2."
+    )
 
     overlays: ClassVar = {"branches": "Lay the equilibria over the plot."}

@@ -15,9 +15,13 @@ class LyapunovOptions(Sweeping, Stepping):
     """
 
     memory: Literal["full", "restart"] = option(
-        "full", "full|restart", "restart is the Danca-Kuznetsov algorithm."
+        "full",
+        "full|restart",
+        "Keep the memory, or restart it, as in the Danca-Kuznetsov algorithm.",
     )
     renormalise: types.Positive | None = option(
         None, "T", "Time between renormalisations. Default: 20 steps."
     )
-    count: types.Count | None = option(None, "K", "Compute only the K largest.")
+    count: types.Count | None = option(None, "K", "Compute only the K largest exponents.")
+
+    no_flags = ("stages", "terms", "squared_gamma")

@@ -118,7 +118,7 @@ class SimulateResult(CurveResult, Simulation):
     @property
     def failure(self) -> Failure | None:
         seen = self.observation
-        return (seen.diverged_at or 0, seen.stop.outcome) if seen.stop else None
+        return (seen.time, seen.stop.outcome) if seen.stop else None
 
     @classmethod
     def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:

@@ -7,4 +7,4 @@ class StabilityMapOptions(MapOptions):
     Example: fodyn map --model leslie_gower --sweep a0=0.2:0.5:60 --sweep order=0.6:1:60
     """
 
-    at: str | None = option(None, "NAME", "stability: judge only this named equilibrium.")
+    at: str | None = option(None, "NAME", "In a stability map, judge only this equilibrium.")

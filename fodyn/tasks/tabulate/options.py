@@ -14,4 +14,6 @@ class TabulateOptions(Varying, Sweeping):
     Example: fodyn tabulate --model sir --sweep beta=0.1:1:10 --show R0
     """
 
-    show: types.OneOrMore[str] = option([], "NAME", "A quantity to evaluate.", form="repeated")
+    show: types.OneOrMore[str] = option(
+        [], "NAME", "A quantity to evaluate. Repeatable.", form="repeated"
+    )

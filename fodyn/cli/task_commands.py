@@ -8,7 +8,7 @@ import typer
 from fodyn.cli import flags
 from fodyn.cli.status import exit_status
 from fodyn.tasks.options import Declaration, Stepping, Sweeping
-from fodyn.tasks.table import COMMANDS
+from fodyn.tasks.registry import COMMANDS, DECLARATIONS
 
 
 def task_command(name: str) -> Callable[..., None]:
@@ -31,7 +31,8 @@ def task_command(name: str) -> Callable[..., None]:
             engine = engine_for(jobs, scheduler)
             raise typer.Exit(run_task(name, model, options, engine, plot, csv, as_json))
 
-    declared = {key: own for options in classes for key, own in options.declarations().items()}
+    keys = [key for own in classes for key in own.declarations() if key not in own.no_flags]
+    declared = {key: DECLARATIONS[key] for key in sorted(keys, key=lambda key: key != "sweep")}
     declared |= {task: Declaration(False, "", text) for task, text in classes[0].overlays.items()}
     many_runs = any(issubclass(own, Stepping) and issubclass(own, Sweeping) for own in classes)
     flags.add_flags(command, declared, without=() if many_runs else ("jobs", "scheduler"))

@@ -14,9 +14,9 @@ from fodyn.model.value_types import read_positive
 from fodyn.tasks.checks import rescaled
 from fodyn.tasks.layers import Layer, apply_layers, blaming
 from fodyn.tasks.options import Stepping
+from fodyn.tasks.registry import TaskType, task_type
 from fodyn.tasks.result import Result
 from fodyn.tasks.schema import MODEL_KEYS, Options
-from fodyn.tasks.table import TaskType, task_type
 
 _HOMOTOPY_ONLY = {"stages", "terms", "squared_gamma"}
 
