@@ -1,6 +1,6 @@
 """The pieces of a printed result or a report, before they have a format. All text is plain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +49,14 @@ TONES = {
 }
 
 
-def evenly_spaced(count: int, most: int = MOST_ROWS) -> list[int]:
-    """The rows to show, of `count`."""
-    return [round(row) for row in np.linspace(0, count - 1, min(count, most))]
+def abridged(
+    title: str,
+    columns: Sequence[str],
+    count: int,
+    row: Callable[[int], Sequence[str]],
+    most: int = MOST_ROWS,
+) -> Table:
+    """A table with evenly spaced rows, out of `count`."""
+    rows = [row(round(index)) for index in np.linspace(0, count - 1, min(count, most))]
+    note = f"{len(rows)} of {count} values; the data has all." if len(rows) < count else ""
+    return Table(title, columns, rows, note)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fodyn.experiment import running
+from fodyn.tasks.task import Task
 from tests.helpers import ROOT
 
 SMALL = """
@@ -43,7 +43,7 @@ def test_the_starter_runs_and_its_resolved_config_gives_the_same_files(cli):
 
 
 def test_nothing_runs_until_all_of_a_config_is_checked(cli, write, monkeypatch):
-    monkeypatch.setattr(running.Task, "perform", lambda *_: pytest.fail("a task ran"))
+    monkeypatch.setattr(Task, "perform", lambda *_: pytest.fail("a task ran"))
     write("c.yaml", SMALL + "  last: {printed: 1, task: run, value: typo}")
     assert cli("run c.yaml").status == 2
     assert not Path("figures").exists()
@@ -67,7 +67,7 @@ def test_a_failing_task_leaves_the_earlier_results_whole(cli, write, monkeypatch
     write("figures/c/mine.txt", "notes")
     cli("run c.yaml")
     before = contents("figures/c")
-    monkeypatch.setattr(running.Task, "perform", lambda *_: 1 / 0)
+    monkeypatch.setattr(Task, "perform", lambda *_: 1 / 0)
     assert cli("run c.yaml").status == 70
     assert contents("figures/c") == before
     assert before["mine.txt"] == b"notes"

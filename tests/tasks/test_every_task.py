@@ -23,7 +23,7 @@ GRID = ["beta=0.1:0.5:3", "order=0.8:1:2"]
 # A new task needs a line here.
 EXAMPLES = {
     "stability": {},
-    "simulate": {"end": 300, "every": 10},
+    "simulate": {"end": 300},
     "bifurcation": {"sweep": GRID[0], "variable": "I", "end": 300},
     "branches": {"sweep": GRID[0]},
     "lyapunov": {"end": 300, "count": 2},
@@ -153,3 +153,13 @@ def test_plot_refuses_an_unknown_format(write):
     with pytest.raises(fodyn.InputError, match="ends in .png, .pdf or .svg"):
         from_python(TASK_TYPES[0]).plot("figure.doc")
     assert not Path("figure.doc").exists()
+
+
+def test_a_long_table_says_that_it_leaves_rows_out():
+    short, long = (
+        repr(fodyn.tabulate(fodyn.load_model("sir"), f"beta=1:{n}:{n}", show="R0"))
+        for n in (11, 12)
+    )
+    assert all(f" {beta} " in short for beta in range(1, 12))
+    assert "values" not in short
+    assert "11 of 12 values" in long

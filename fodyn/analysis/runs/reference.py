@@ -12,6 +12,7 @@ from fodyn.arrays import Floats
 from fodyn.model.axis import Points
 from fodyn.solvers.adaptive.integration import Integration, Landing, is_affordable
 from fodyn.solvers.adaptive.sampling import Sampler
+from fodyn.solvers.observers.in_the_loop import MOST_PROBES
 from fodyn.solvers.observers.observed_run import Marks
 from fodyn.solvers.scheme import Scheme
 from fodyn.solvers.stops.causes import Problem, Stop
@@ -19,8 +20,7 @@ from fodyn.solvers.trajectory import Trajectory, integrate
 from fodyn.solvers.vector_field import System
 
 LARGE = 0.01  # of a variable's range
-
-_ROUGH_STEPS = 20
+_EARLY_PROBES = 500
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,11 @@ class Reference:
         return int(large.argmax()) if large.any() else None
 
 
-def probe_times(scheme: Scheme, every: int) -> Floats:
-    """Even over the run, and closer near its start. The first steps count only if they are kept."""
+def probe_times(scheme: Scheme) -> Floats:
+    """Even over the run, and closer near its start."""
     last = 10**6 if scheme.tolerance else scheme.steps
-    first = min(every, _ROUGH_STEPS, last)
-    steps = np.unique(np.round([np.linspace(first, last, 500), np.geomspace(first, last, 500)]))
+    spread = np.linspace(1, last, MOST_PROBES - _EARLY_PROBES), np.geomspace(1, last, _EARLY_PROBES)
+    steps = np.unique(np.concatenate(spread).round())
     return np.asarray(steps / last * scheme.end if scheme.tolerance else steps * scheme.step)
 
 

@@ -61,7 +61,7 @@ def simulate(
     error_estimate: bool = True,
     progress: Progress | None = None,
 ) -> Simulation:
-    probes = probe_times(scheme, every) if error_estimate else np.empty(0)
+    probes = probe_times(scheme) if error_estimate else np.empty(0)
     path = integrate(model, scheme, every, watch, progress, probes)
     checked = check_step(model, scheme, watch, progress) if check else None
     return Simulation(

@@ -22,7 +22,7 @@ NOISE = 1e-9
 """A change below this share of a variable's size is taken for rounding."""
 
 MAXIMUM, MINIMUM, CROSSING = 1, -1, 2
-_MOST_PROBES = 1000
+MOST_PROBES = 10_000
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ class Probes:
 
     def watch(self, context: Context, n: Value, before: State, state: State) -> None:
         trace = context.field.trace
-        steps, due = trace.buffer("probe_steps", _MOST_PROBES + 1), trace.buffer("probe_due")
-        states, count = trace.buffer("probes", _MOST_PROBES, len(state)), trace.buffer("probed")
+        steps, due = trace.buffer("probe_steps", MOST_PROBES + 1), trace.buffer("probe_due")
+        states, count = trace.buffer("probes", MOST_PROBES, len(state)), trace.buffer("probed")
         with trace.when(due[()].equals(n), rare=True):
             row = count[()].to_integer()
             for i, value in enumerate(state):

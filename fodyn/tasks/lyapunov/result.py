@@ -10,7 +10,7 @@ from fodyn.analysis.exponents.estimator import Spectrum, SpectrumJob
 from fodyn.analysis.exponents.lyapunov import Exponents, measure_exponents
 from fodyn.model.axis import Axis, Points
 from fodyn.model.model import Model
-from fodyn.output.blocks import Block, Paragraph, Table, evenly_spaced
+from fodyn.output.blocks import Block, Paragraph, Table, abridged
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
 from fodyn.output.figures.along_an_axis import label_axes, mark_failures
 from fodyn.output.figures.panel import (
@@ -122,14 +122,12 @@ def _one(title: str, spectrum: Spectrum) -> Block:
 
 
 def _along(title: str, axis: Axis, spectra: Sequence[Spectrum]) -> Table:
-    rows = []
-    for index in evenly_spaced(axis.count):
+    def row(index: int) -> list[str]:
         own = spectra[index]
         largest = own.failure or f"{real(own.exponents[0], 4)} ± {real(own.uncertainties[0], 1)}"
-        others = ", ".join(real(x, 4) for x in own.exponents[1:])
-        rows.append([real(axis.values[index]), largest, others])
-    note = f"{len(rows)} of {axis.count} values; the data has all."
-    return Table(title, [axis.name, "Largest", "Others"], rows, note * (len(rows) < axis.count))
+        return [real(axis.values[index]), largest, ", ".join(real(x, 4) for x in own.exponents[1:])]
+
+    return abridged(title, [axis.name, "Largest", "Others"], axis.count, row)
 
 
 def _record(spectrum: Spectrum) -> Record:

@@ -9,7 +9,7 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.expression import Expr
 from fodyn.model.model import ORDER, Model
-from fodyn.output.blocks import Block, Table, evenly_spaced
+from fodyn.output.blocks import Block, abridged
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real
@@ -38,9 +38,9 @@ class TabulateResult(CurveResult, Tabulation):
         return lambda engine: Tabulation(model, axis, tuple(options.show))
 
     def tables(self) -> list[Block]:
-        rows = np.column_stack([self.axis.values, self.values])[evenly_spaced(self.axis.count, 5)]
+        rows = np.column_stack([self.axis.values, self.values])
         columns = [self.axis.name, *self.names]
-        return [Table("Quantities", columns, [list(map(real, row)) for row in rows])]
+        return [abridged("Quantities", columns, len(rows), lambda k: [*map(real, rows[k])], 11)]
 
     def json_fields(self) -> Record:
         columns = dict(zip(self.names, self.values.T, strict=True))

@@ -111,6 +111,15 @@ def test_a_chaotic_run_says_until_when_it_is_right(options):
     assert shares[times <= run.trusted_until].max() < 0.03 < shares.max()
 
 
+def test_an_error_that_is_large_only_in_brief_spikes_is_seen_whatever_is_kept():
+    model = system(1, [100, 50], x="x*(0.1 - 0.02*y)", y="y*(0.02*x - 0.4)")
+    run, thinned = (fodyn.solve(model, end=1000, every=every) for every in (1, 10**5))
+    exact = fodyn.solve(model, tolerance=1e-10, end=1000, error_estimate=False).states
+    large = (np.abs(run.states - exact) > 0.01 * np.ptp(exact, axis=0)).any(axis=1)
+    assert run.trusted_until == pytest.approx(run.times[large.argmax()], abs=0.2)
+    assert thinned.to_dict() == run.to_dict()
+
+
 def test_a_pulse_between_two_steps_is_noticed():
     run = fodyn.solve(system(1, [0], x="1000*(50.001 < t < 50.002)"), end=100)
     assert (run["x"][-1], run.error["x"]) == (0, pytest.approx(1))

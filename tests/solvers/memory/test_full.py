@@ -10,7 +10,8 @@ from scipy.special import gamma
 import fodyn
 from benchmarks.rivals import plain_rhs
 from fodyn import limits
-from fodyn.solvers import batch, full_memory, rules
+from fodyn.solvers import batch
+from fodyn.solvers.memory import full, rules
 from fodyn.solvers.memory.modes import EXACT_LAGS, PROXIES, modes
 from fodyn.solvers.methods.direct import solve_directly
 from fodyn.solvers.scheme import Scheme
@@ -89,7 +90,7 @@ def test_results_do_not_depend_on_the_width_of_the_registers(monkeypatch):
     mixed = system(np.linspace(0.5, 1.3, 9).tolist(), list(range(9)), rate=[0.1] * 9, **ring)
 
     def results(wide):
-        monkeypatch.setattr(full_memory, "has_wide_registers", lambda: wide)
+        monkeypatch.setattr(full, "has_wide_registers", lambda: wide)
         batch._compile.cache_clear()
         return [
             *fodyn.bifurcation(chain, "order=0.97:0.99:11", end=4_000).marks,
