@@ -12,8 +12,7 @@ from fodyn.cli import flags
 from fodyn.cli.flags import completer, switch, valued
 from fodyn.cli.status import exit_status
 from fodyn.cli.task_commands import task_command
-from fodyn.tasks.options import Stepping
-from fodyn.tasks.registry import COMMANDS
+from fodyn.tasks.registry import COMMANDS, DECLARATIONS
 from fodyn.version import __version__
 
 app = typer.Typer(
@@ -96,7 +95,7 @@ def run(
 
 
 _OVERRIDES = ("parameters", "order", "initial", "method", "tolerance", "step", "end")
-flags.add_flags(run, {key: Stepping.declarations()[key] for key in _OVERRIDES})
+flags.add_flags(run, {key: DECLARATIONS[key] for key in _OVERRIDES})
 for _name in COMMANDS:
     app.command(_name)(task_command(_name))
 

@@ -5,7 +5,7 @@ A tank that drains and a herd that dies out reach such an edge in a finite time,
 
 from collections.abc import Collection, Sequence
 
-from fodyn.model.expression import TIME, ZERO, Expr, apply, fold, walk
+from fodyn.model.expression import TIME, ZERO, Expr, apply, fold, walk, with_args
 
 
 def varying(roots: Sequence[Expr], variables: Collection[str]) -> set[Expr]:
@@ -44,7 +44,7 @@ def extended(expressions: Sequence[Expr], variables: Collection[str]) -> list[Ex
     roots = roots_in(expressions, variables)
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
-        rebuilt = apply(node.op, *args) if args else node
+        rebuilt = with_args(node, args)
         if node not in roots or not (edge := edge_of(rebuilt)):
             return rebuilt
         return apply(node.op, args[0] - apply("min", edge, ZERO), *args[1:])

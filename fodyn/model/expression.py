@@ -91,6 +91,11 @@ def apply(op: str, *args: Expr) -> Expr:
     return _node(op, args)
 
 
+def with_args(node: Expr, args: Sequence[Expr]) -> Expr:
+    """The node's operation on other arguments. A leaf stays as it is."""
+    return apply(node.op, *args) if args else node
+
+
 def _lifted(value: Expr | float) -> Expr:
     return value if isinstance(value, Expr) else number(value)
 

@@ -13,8 +13,9 @@ from fodyn.solvers.adaptive.sampling import Sampler, Watcher
 from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.observers.observed_run import Observation, ObservedRun, Progress
 from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops.causes import Problem, Stop, undefined_term
+from fodyn.solvers.stops.causes import Stop, undefined_term
 from fodyn.solvers.vector_field import System
 
 _BUDGET = 1.0  # seconds, to explain one failure

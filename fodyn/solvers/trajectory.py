@@ -8,15 +8,15 @@ import numpy as np
 from fodyn import limits
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
-from fodyn.model.axis import Points
 from fodyn.model.model import Model
 from fodyn.solvers.adaptive.sampling import Sampler
 from fodyn.solvers.any_method import explained, observe_adaptively
 from fodyn.solvers.observers.in_the_loop import Probes, Recorder
 from fodyn.solvers.observers.observed_run import Marks, Observation, ObservedRun, Progress
 from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops.causes import Cause, Problem
+from fodyn.solvers.stops.causes import Cause
 
 RESTART_NOTICE = (
     "homotopy restarts its memory at each stage, so below order 1 it does not converge to "
@@ -97,7 +97,7 @@ def integrate(
     """Keep steps 0, `every`, 2 * `every`, ... and the last. `probes` are times on the grid."""
     check_output_size(model, scheme, every)
     solve = _adaptively if scheme.tolerance else _in_fixed_steps
-    problem, watch = Problem(model, Points.of(model)), watch or Watch(transient=scheme.end / 2)
+    problem, watch = Problem.of(model), watch or Watch(transient=scheme.end / 2)
     return solve(problem, scheme, every, watch, progress or (lambda steps: None), probes)
 
 

@@ -56,11 +56,11 @@ class Field:
         self.size = len(system.variables)
         self.step = trace.buffer("step")[()]
         self.state = trace.buffer("state", self.size, width=lanes)
-        self.parameters = trace.buffer("parameters", len(system.parameters), width=lanes)
+        parameters = trace.buffer("parameters", len(system.parameters), width=lanes)
         self.orders = trace.buffer("orders", self.size, width=lanes)
         self._constants = {
             STEP.name: self.step,
-            **{name: self.parameters[i] for i, name in enumerate(system.parameters)},
+            **{name: parameters[i] for i, name in enumerate(system.parameters)},
             **{order_symbol(i).name: self.orders[i] for i in range(self.size)},
         }
 

@@ -6,7 +6,7 @@ loads every such class, so their modules import the types only for the type chec
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 METHOD_NAMES = ("pece", "heun", "adaptive", "grunwald", "trapezoid", "homotopy")
+HOMOTOPY_ONLY = frozenset(("stages", "terms", "squared_gamma"))
 
 
 class Declaration(NamedTuple):
@@ -55,7 +56,7 @@ class ModelOptions:
 
     overlays: ClassVar[Mapping[str, str]] = {}
     """Other tasks that the command can lay over its plot, each with the help of its switch."""
-    no_flags: ClassVar[Sequence[str]] = ()
+    no_flags: ClassVar[Collection[str]] = ()
     """Shared options that are of no use to this task, and that its command leaves out."""
 
     def __init__(self, **given: Any) -> None:

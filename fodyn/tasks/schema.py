@@ -26,8 +26,8 @@ def _fields() -> dict[str, Any]:
     for options, owner in owners.items():
         types = get_type_hints(options, localns={"types": option_types}, include_extras=True)
         for key, declared in options.declarations().items():
-            field = Field(declared.default, description=owner + declared.help)
-            fields.setdefault(key, (types[key], field))
+            if key not in fields:
+                fields[key] = types[key], Field(declared.default, description=owner + declared.help)
     return fields
 
 

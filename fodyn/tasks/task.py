@@ -13,12 +13,10 @@ from fodyn.model.model import ORDER, Model
 from fodyn.model.value_types import read_positive
 from fodyn.tasks.checks import rescaled
 from fodyn.tasks.layers import Layer, apply_layers, blaming
-from fodyn.tasks.options import Stepping
+from fodyn.tasks.options import HOMOTOPY_ONLY, Stepping
 from fodyn.tasks.registry import TaskType, task_type
 from fodyn.tasks.result import Result
 from fodyn.tasks.schema import MODEL_KEYS, Options
-
-_HOMOTOPY_ONLY = {"stages", "terms", "squared_gamma"}
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def plan_task(
             with blaming([layer]):
                 raise InputError(f"does not apply to a {chosen.name} task", (key,))
     if merged.get("method") != "homotopy":
-        taken -= _HOMOTOPY_ONLY - {key for _, key in own}
+        taken -= HOMOTOPY_ONLY - {key for _, key in own}
 
     given = {key: merged[key] for key in Options.model_fields if key in merged and key in taken}
     with blaming(layers):
@@ -122,10 +120,10 @@ def _variants(
     if math.prod(map(len, vary.values())) > limits.RUNS_PER_TASK:
         raise InputError(f"more than the limit of {limits.RUNS_PER_TASK} runs", ("vary",))
     for values in product(*vary.values()):
-        variant, own, parts = model, dict(given), []
+        variant, own, parts = model, given, []
         for name, value in zip(vary, values, strict=True):
             try:
-                variant = _varied(variant, own, name, value)
+                variant, own = _varied(variant, own, name, value)
             except InputError as error:
                 raise InputError(error.reason, ("vary", name)) from None
             shown = order_symbol if name == "order" and name not in model.parameters else name
@@ -135,15 +133,15 @@ def _variants(
         yield ", ".join(parts), variant, own
 
 
-def _varied(model: Model, given: dict[str, Any], name: str, value: Any) -> Model:
-    """The model with this value. A step goes into `given` instead."""
+def _varied(
+    model: Model, given: dict[str, Any], name: str, value: Any
+) -> tuple[Model, dict[str, Any]]:
     if name in model.parameters:
-        return model.replace(parameters={name: value})
+        return model.replace(parameters={name: value}), given
     if name in ("order", "initial"):
-        return model.replace(**{name: value})
+        return model.replace(**{name: value}), given
     if name == "step":
-        given |= {"step": read_positive(value), "stages": None}
-        return model
+        return model, given | {"step": read_positive(value), "stages": None}
     raise InputError(unknown("parameter", name, [*model.parameters, "order", "initial", "step"]))
 
 

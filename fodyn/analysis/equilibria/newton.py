@@ -16,7 +16,7 @@ from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian, rounding_scale
 from fodyn.model.compilation import row_function
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, fold, number, walk
+from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, fold, number, walk, with_args
 from fodyn.model.model import Model
 from fodyn.solvers.vector_field import System
 
@@ -189,5 +189,5 @@ def _equations(system: System) -> Equations:
 
 def _without_underflow(node: Expr, args: list[Expr]) -> Expr:
     """exp(-800) is 0 in floating point, but it is no root."""
-    rebuilt = apply(node.op, *args) if args else node
+    rebuilt = with_args(node, args)
     return apply("max", rebuilt, number(1e-150)) if node.op == "exp" else rebuilt

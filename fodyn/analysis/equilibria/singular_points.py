@@ -9,10 +9,10 @@ import numpy as np
 
 from fodyn.analysis.equilibria.search import scattered_roots
 from fodyn.arrays import Floats
-from fodyn.model.axis import Points
-from fodyn.model.expression import ZERO, Expr, apply, fold
+from fodyn.model.expression import ZERO, Expr, apply, fold, with_args
 from fodyn.model.model import Model
-from fodyn.solvers.stops.causes import Problem, undefined_term
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.stops.causes import undefined_term
 
 _NUDGES = np.array([1e-5, 1e-9])
 _MOST_LISTED = 6
@@ -20,14 +20,14 @@ _MOST_LISTED = 6
 
 def filled_in(model: Model) -> Model:
     """The model with 0 as the value of 0/0, if it has one at the origin."""
-    stop = undefined_term(Problem(model, Points.of(model)), 0, np.zeros(len(model.variables)))
+    stop = undefined_term(Problem.of(model), 0, np.zeros(len(model.variables)))
     if not stop or stop.cause != "0/0":
         return model
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node.op == "/":
             return args[0] / (args[1] + apply("==", args[0], ZERO) * apply("==", args[1], ZERO))
-        return apply(node.op, *args) if args else node
+        return with_args(node, args)
 
     pairs = zip(model.equations, fold(model.right_sides, visit), strict=True)
     return replace(model, equations=tuple(replace(old, expression=new) for old, new in pairs))
@@ -37,7 +37,7 @@ def singular_points(model: Model) -> list[Floats]:
     """Those that a numerical search finds, nearest to the origin first."""
     if (filled := filled_in(model)) is model:
         return []
-    problem = Problem(model, Points.of(model))
+    problem = Problem.of(model)
 
     def is_singular(point: Floats) -> bool:
         direction = np.linspace(1, 2, len(point)) * (point == 0)

@@ -19,8 +19,9 @@ from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.methods.method import Series
 from fodyn.solvers.observers.observed_run import Progress
 from fodyn.solvers.observers.watch import read_transient
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import METHODS, Scheme
-from fodyn.solvers.stops.causes import Problem, Stop
+from fodyn.solvers.stops.causes import Stop
 from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
 
 MemoryKind = Literal["full", "restart"]

@@ -13,9 +13,8 @@ from fodyn.analysis.runs.reference import (
     in_smaller_steps,
 )
 from fodyn.arrays import Floats
-from fodyn.model.axis import Points
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import DEFAULT_TOLERANCE
-from fodyn.solvers.stops.causes import Problem
 from fodyn.solvers.stops.underflow import UNDERFLOW, first_loss, loss_of
 from fodyn.solvers.trajectory import Trajectory
 
@@ -41,7 +40,7 @@ def estimate_error(run: Trajectory) -> ErrorEstimate:
     if run.status != "ok" or not len(run.probes.times):
         return ErrorEstimate()
     estimate = _by_comparison(run)
-    problem = Problem(run.model, Points.of(run.model))
+    problem = Problem.of(run.model)
     if not (loss := first_loss(problem, run.probes.times, run.probes.values)):
         return estimate
     time, name = _time_before(run, loss[0]), loss[1]

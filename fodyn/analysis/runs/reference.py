@@ -4,18 +4,19 @@ Budgets are in seconds, but are counted from operations, so that results are rep
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from fodyn import limits
 from fodyn.arrays import Floats
-from fodyn.model.axis import Points
 from fodyn.solvers.adaptive.integration import Integration, Landing, is_affordable
 from fodyn.solvers.adaptive.sampling import Sampler
 from fodyn.solvers.observers.in_the_loop import MOST_PROBES
 from fodyn.solvers.observers.observed_run import Marks
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops.causes import Problem, Stop
+from fodyn.solvers.stops.causes import Stop
 from fodyn.solvers.trajectory import Trajectory, integrate
 from fodyn.solvers.vector_field import System
 
@@ -38,7 +39,7 @@ class Reference:
     def reached(self) -> int:
         return len(self.marks.times)
 
-    @property
+    @cached_property
     def ranges(self) -> Floats:
         """How far each variable moves, or somewhat more than rounding if it rests."""
         values = self.marks.values
@@ -73,7 +74,7 @@ def adaptive_reference(
     if not is_affordable(System.of(run.model), budget):
         return Reference(sampler.marks)
     accuracy = replace(run.scheme.accuracy, tolerance=tolerance, end=end)
-    source = Integration(Problem(run.model, Points.of(run.model)), accuracy)
+    source = Integration(Problem.of(run.model), accuracy)
     for pieces in source:
         sampler.see(pieces)
         hopeless = source.seconds > budget / 4 and source.seconds * end > 2 * budget * pieces.until

@@ -14,7 +14,7 @@ from fodyn.arrays import Floats
 from fodyn.jit.program import Workspace
 from fodyn.model.calculus import rounding_scale
 from fodyn.model.compilation import require_compilable
-from fodyn.model.domain import extended, roots_in
+from fodyn.model.domain import roots_in
 from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import Expr, symbol, symbols, walk
 from fodyn.model.printing import as_text
@@ -26,7 +26,9 @@ from fodyn.solvers.adaptive.kernel import ENDED, HUGE, RUNNING, Accuracy
 from fodyn.solvers.adaptive.pieces import Pieces, roots_between
 from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose, first_pole
 from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
-from fodyn.solvers.stops.causes import Problem, Stop, leaves_domain
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.stops.causes import Stop, leaves_domain
+from fodyn.solvers.stops.domain_edges import edges_of
 from fodyn.solvers.stops.underflow import drop_underflown, first_loss, loss_of
 from fodyn.solvers.vector_field import System, slopes_of
 
@@ -36,7 +38,16 @@ _CHATTER = 20  # flips of one switch within a stalled window
 _NARROWEST_RAMP = 1e-11
 _SECONDS_TO_COMPILE = 1e-3  # for each operation of f
 _FEWEST_ATTEMPTS = 50
-_CARRIED = ("state", "peaks", "modes", "mode_groups", "time", "rough_level", "attempts")
+_CARRIED = (
+    "state",
+    "peaks",
+    "modes",
+    "mode_groups",
+    "time",
+    "rough_level",
+    "shortest_level",
+    "attempts",
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,7 @@ class Integration:
         self._system = System.of(problem.model)
         self._parameters = list(problem.point.parameters[0])
         self._roots = roots_in(self._system.right_sides, self._system.variables)
+        self._edges = edges_of(self._system)
         self._edge_sizes = np.zeros(len(self._roots))
         self._buffers = self._prepared()
         self._cost = seconds_per_attempt(self._system)
@@ -186,7 +198,6 @@ class Integration:
         self._buffers = self._prepared()
         for name in _CARRIED:
             self._buffers[name][...] = old[name]
-        self._buffers["shortest_level"][...] = old["shortest_level"]
         self._buffers["level"][...] = old["rough_level"]
         return True
 
@@ -215,8 +226,7 @@ class Integration:
         return float(time)
 
     def _follow_edges(self, times: Floats, states: Floats) -> float | None:
-        edges = extended([*self._roots.values()], self._system.variables)
-        values = self.problem.evaluate(edges, times, states)
+        values = self.problem.evaluate(self._edges, times, states)
         sizes = np.fmax(np.fmax.accumulate(np.abs(values)), self._edge_sizes)
         self._edge_sizes, margins = sizes[-1], sizes * max(self.accuracy.tolerance, 1e-10)
         outside = values < -margins

@@ -103,8 +103,8 @@ class _Kernel:
         self.switches.take_sides(time)
         self.history.recall(level, step)
         solved = self.solved.solve(time, step, allowed)
-        error = self._error(lambda i: self._allowed(i, time + step, time.like(0)), "error")
-        tolerable = solved & (self._error(allowed, "excess") <= 1)
+        error, excess = self._errors(lambda i: self._allowed(i, time + step, time.like(0)), allowed)
+        tolerable = solved & (excess <= 1)
         share = self.switches.smooth_share(time, step)
         accepted = tolerable & (at_floor | (share >= 1))
 
@@ -145,10 +145,11 @@ class _Kernel:
         peak = self.solved.peaks[i].at_least(largest) * (self.field.orders[i] < 0.3).choose(5, 1)
         return allowed.at_least(peak * share_of_peak) + _NEGLIGIBLE
 
-    def _error(self, allowed: Callable[[Value], Value], name: str) -> Value:
-        """The solution's last two Chebyshev coefficients, as a share of the allowed error."""
-        trace, worst = self.trace, self.trace.buffer(name)
-        worst[()] = 0
+    def _errors(self, *allowances: Callable[[Value], Value]) -> list[Value]:
+        """The solution's last two Chebyshev coefficients, as a share of each allowed error."""
+        trace, worst = self.trace, self.trace.buffer("errors", len(allowances))
+        for k in range(len(allowances)):
+            worst[k] = 0
         with trace.loop(0, self.field.size) as i:
             rise = self.solved.stages[i] - self.field.state[i]
             last, previous = (
@@ -156,8 +157,9 @@ class _Kernel:
             )
             tail, noise = fma(previous, 0.1, last), self.solved.noise[i]
             tail = (tail - noise / 4).at_least(tail / 100)  # rounding must not hold the step back
-            worst[()] = worst[()].at_least(tail / (allowed(i) + noise))
-        return worst[()]
+            for k, allowed in enumerate(allowances):
+                worst[k] = worst[k].at_least(tail / (allowed(i) + noise))
+        return [worst[k] for k in range(len(allowances))]
 
     def _accept(self, level: Value, step: Value) -> None:
         trace, field, solved = self.trace, self.field, self.solved

@@ -7,7 +7,8 @@ import numpy as np
 from fodyn.arrays import Floats
 from fodyn.model.expression import Expr, apply, walk
 from fodyn.solvers.adaptive.pieces import Pieces
-from fodyn.solvers.stops.causes import Problem, Stop, leaves_domain, undefined_term, zero_over_zero
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.stops.causes import Stop, leaves_domain, undefined_term, zero_over_zero
 
 APPROACH = 1 - np.array([1e-3, 1e-7, 1e-11, 0])
 """Shares of the final time at which the solution is looked at."""
@@ -23,17 +24,22 @@ def first_pole(
     times = pieces.times[pieces.steps < _SHORTEST * pieces.times]
     if not len(times):
         return None
-    terms = [term for term in walk(problem.model.right_sides) if _singular_part(term)]
-    if not terms:
+    parts = {term: own for term in walk(problem.model.right_sides) if (own := _singular_part(term))}
+    if not parts:
         return None
-    parts = [*filter(None, map(_singular_part, terms))]
 
-    def sizes(expressions: list[Expr], share: float = 1) -> Floats:
-        return np.abs(problem.evaluate(expressions, share * times, states_at(share * times)))
+    def sizes(share: float) -> list[Floats]:
+        """Of the terms and of their parts, at this share of the times."""
+        values = problem.evaluate(
+            [*parts, *parts.values()], share * times, states_at(share * times)
+        )
+        return np.hsplit(np.abs(values), 2)
 
-    grown = sizes(terms) > _POLE * sizes(terms, APPROACH[0])
-    shrunk = _POLE * sizes(parts) < sizes(parts, APPROACH[0])
-    shrinking = 2 * sizes(parts) < sizes(parts, 1 - 1000 * _SHORTEST)  # unlike a narrow pulse's
+    term, part = sizes(1)
+    earlier_term, earlier_part = sizes(APPROACH[0])
+    _, recent_part = sizes(1 - 1000 * _SHORTEST)
+    grown, shrunk = term > _POLE * earlier_term, _POLE * part < earlier_part
+    shrinking = 2 * part < recent_part  # unlike a narrow pulse's
     return next(map(float, times[(grown & shrunk & shrinking).any(axis=1)]), None)
 
 

@@ -25,6 +25,7 @@ from fodyn.model.expression import (
     symbol,
     symbols,
     walk,
+    with_args,
 )
 from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.blocks import product
@@ -109,7 +110,7 @@ def with_ramps(system: System, widths: Mapping[Expr, Expr]) -> System:
 
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node not in widths:
-            return apply(node.op, *args) if args else node
+            return with_args(node, args)
         if node.op == "sign":
             return apply("min", apply("max", args[0] / widths[node], number(-1)), ONE)
         gap = args[0] - args[1] if ">" in node.op else args[1] - args[0]

@@ -13,8 +13,9 @@ from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch, Observer
 from fodyn.solvers.observers.in_the_loop import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossings, Turns
 from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.problem import bound_of
 from fodyn.solvers.scheme import Scheme
-from fodyn.solvers.stops.causes import Stop, bound_of
+from fodyn.solvers.stops.causes import Stop
 from fodyn.solvers.vector_field import System
 
 SNAPSHOTS = 12

@@ -7,11 +7,8 @@ from typing import Literal
 import numpy as np
 
 from fodyn.arrays import Floats
-from fodyn.model.axis import Points
-from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import TIME, Expr, symbols, walk
-from fodyn.model.model import Model
-from fodyn.model.printing import as_text
+from fodyn.solvers.problem import Problem
 
 Cause = Literal["blow-up", "growth", "step", "domain", "0/0", "underflow", "stalled", "unknown"]
 
@@ -25,7 +22,7 @@ _OUTCOMES: dict[Cause, str] = {
     "stalled": "stalled, since no step met the tolerance",
     "unknown": "stopped, and it would take too long to tell why",
 }
-SWEEP_ADVICE: Mapping[Cause, str] = {
+_SWEEP_ADVICE: Mapping[Cause, str] = {
     "step": "Use the method adaptive, or a smaller step",
     "domain": "Simulate one of them to see where",
     "0/0": "Simulate one of them to see which term",
@@ -53,41 +50,8 @@ class Stop:
         return f"the run {self.outcome}{when}: {self}"
 
 
-@dataclass(frozen=True)
-class Problem:
-    """A model at one point of a sweep."""
-
-    model: Model
-    point: Points
-
-    @property
-    def orders(self) -> list[float]:
-        return list(self.point.orders[0].tolist())
-
-    @property
-    def bound(self) -> float:
-        return bound_of(self.model)
-
-    def evaluate(self, expressions: list[Expr], times: Floats | float, states: Floats) -> Floats:
-        parameters = dict(zip(self.model.parameters, self.point.parameters[0], strict=True))
-        return Evaluator(expressions)(self.model.scope(states, times) | parameters)
-
-    def place(self, term: Expr) -> str:
-        """A term, with the first equation that has it."""
-        equations = zip(self.model.variables, self.model.right_sides, strict=True)
-        name = next(name for name, right_side in equations if term in walk([right_side]))
-        return f"{as_text(term)}, in the equation for {name},"
-
-
-def bound_of(model: Model) -> float:
-    """A solution this large has diverged. Units such as molecules bring large constants."""
-    constants = [*model.parameters.values(), *(node.value for node in walk(model.right_sides))]
-    start = max(1, *map(abs, model.initial or ()))
-    return max(1e20 * start, min(1e6 * max(map(abs, constants)), 1e90))
-
-
 def count_stops(
-    causes: Sequence[Cause | None], advice: Mapping[Cause, str] = SWEEP_ADVICE
+    causes: Sequence[Cause | None], advice: Mapping[Cause, str] = _SWEEP_ADVICE
 ) -> list[str]:
     """A sweep's warnings about the runs that ended early."""
     return [

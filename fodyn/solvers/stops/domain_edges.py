@@ -20,10 +20,11 @@ def hold_at_zero(field: Field, system: System, time: Value, before: State) -> No
     That is only right at order 1. Memory pulls a variable back before it gets there, and above
     order 1 it really crosses.
     """
+    all_edges = edges_of(system)
     edges = {
         i: own
         for i, name in enumerate(system.variables)
-        if (own := [edge for edge in edges_of(system) if _vanishes_with(edge, name)])
+        if (own := [edge for edge in all_edges if _vanishes_with(edge, name)])
     }
     state = field.current
     crossed = {

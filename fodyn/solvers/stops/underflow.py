@@ -6,7 +6,8 @@ from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian
 from fodyn.model.expression import symbols, walk
 from fodyn.model.model import Model
-from fodyn.solvers.stops.causes import Problem, Stop
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.stops.causes import Stop
 
 UNDERFLOW = 1e-150  # the product of two smaller numbers is lost
 

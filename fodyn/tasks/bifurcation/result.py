@@ -71,7 +71,8 @@ class BifurcationResult(DiagramResult, Diagram):
     @staticmethod
     def check_view(task: str, model: Model, options: Watching, view: View) -> None:
         DiagramResult.check_view(task, model, options, view)
-        if (watched := options.variable or model.variables[0]) != view.names[0]:
+        [watched] = DiagramResult.shown_names(model, options, view.plot)
+        if watched != view.names[0]:
             raise InputError(f"'{task}' collects {watched}, not {view.names[0]}", ("show",))
 
     def draw(self, view: View, axes: Axes, legend: Legend) -> None:

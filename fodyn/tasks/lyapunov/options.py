@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from fodyn.tasks.options import Stepping, Sweeping, option
+from fodyn.tasks.options import HOMOTOPY_ONLY, Stepping, Sweeping, option
 
 if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
@@ -24,4 +24,4 @@ class LyapunovOptions(Sweeping, Stepping):
     )
     count: types.Count | None = option(None, "K", "Compute only the K largest exponents.")
 
-    no_flags = ("stages", "terms", "squared_gamma")
+    no_flags = HOMOTOPY_ONLY

@@ -13,14 +13,14 @@ from scipy.special import gamma
 import fodyn
 from fodyn.solvers.methods.direct import solve_directly
 from fodyn.solvers.scheme import Scheme
-from tests.helpers import food_chain, may_leonard, robertson, system
+from tests.helpers import food_chain, may_leonard, robertson, solve, system
 
 TOLERANCES = [1e-4, 1e-6, 1e-9, 1e-11]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def adaptively(model, tolerance=1e-9, **options):
-    run = fodyn.solve(model, tolerance=tolerance, error_estimate=False, **options)
+    run = solve(model, tolerance=tolerance, **options)
     assert run.status == "ok", run.warnings
     return run
 

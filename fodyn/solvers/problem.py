@@ -1,0 +1,50 @@
+"""What one run solves, and how large its solution may get."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from fodyn.arrays import Floats
+from fodyn.model.axis import Points
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import Expr, walk
+from fodyn.model.model import Model
+from fodyn.model.printing import as_text
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model at one point of a sweep."""
+
+    model: Model
+    point: Points
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        """The model at its own values."""
+        return cls(model, Points.of(model))
+
+    @property
+    def orders(self) -> list[float]:
+        return list(self.point.orders[0].tolist())
+
+    @cached_property
+    def bound(self) -> float:
+        return bound_of(self.model)
+
+    def evaluate(self, expressions: list[Expr], times: Floats | float, states: Floats) -> Floats:
+        parameters = dict(zip(self.model.parameters, self.point.parameters[0], strict=True))
+        return Evaluator(expressions)(self.model.scope(states, times) | parameters)
+
+    def place(self, term: Expr) -> str:
+        """A term, with the first equation that has it."""
+        equations = zip(self.model.variables, self.model.right_sides, strict=True)
+        name = next(name for name, right_side in equations if term in walk([right_side]))
+        return f"{as_text(term)}, in the equation for {name},"
+
+
+def bound_of(model: Model) -> float:
+    """A solution this large has diverged. Units such as molecules bring large constants."""
+    constants = [*model.parameters.values(), *(node.value for node in walk(model.right_sides))]
+    start = max(1, *map(abs, model.initial or ()))
+    return max(1e20 * start, min(1e6 * max(map(abs, constants)), 1e90))
