@@ -12,7 +12,7 @@ import numpy as np
 
 from fodyn.analysis.equilibria.newton import Equations
 from fodyn.analysis.equilibria.singular_points import filled_in
-from fodyn.analysis.stability.linearisation import linearise
+from fodyn.analysis.stability.local import Linearised
 from fodyn.analysis.stability.matignon import judge
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points
@@ -146,7 +146,8 @@ def _from_equilibria(
     finals[np.abs(finals) < UNDERFLOW] = 0
     rests, found = equations.polish(finals, points.parameters, end)
     found &= equations.are_roots(rests, points.parameters, 0.77 * end)  # if f depends on t
-    jacobians, eigenvalues = linearise(model, rests, points.parameters, end)
+    linear = Linearised.at(model, rests, points.parameters, end)
+    jacobians, eigenvalues = linear.jacobians, linear.eigenvalues
     regimes = []
     for index, seen in enumerate(observations):
         if not found[index]:

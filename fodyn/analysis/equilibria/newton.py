@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,14 +16,14 @@ from fodyn.arrays import Flags, Floats
 from fodyn.model.calculus import jacobian, rounding_scale
 from fodyn.model.compilation import row_function
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, fold, number, walk, with_args
+from fodyn.model.expression import TIME, Expr, apply, fold, number, with_args
+from fodyn.model.jumps import kink_gaps
 from fodyn.model.model import Model
 from fodyn.solvers.vector_field import System
 
 _ROUNDING = 8 * np.finfo(float).eps
 _COLLAPSE = 1e-7  # a coordinate that has shrunk by this factor is tried as an exact zero
 _ESCAPE = 1e9  # a start that has grown by this factor is chasing a root at infinity
-_PIECEWISE = ("abs", "sign", "min", "max", *COMPARISONS)
 _SINGULAR = 1e-6  # a double root is known to about the square root of the rounding error
 
 
@@ -49,6 +49,10 @@ class Equations:
         vanishing = (np.abs(values) <= _ROUNDING * errors) & np.isfinite(errors)
         return values, np.asarray(vanishing.all(axis=-1))
 
+    def scales(self, points: Floats, parameters: Floats, time: float = 0) -> Floats:
+        """The size of the terms in f, before they cancel."""
+        return self._values(_inputs(points, parameters, time))[:, points.shape[1] :]
+
     def are_roots(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
         return self.residuals(points, parameters, time)[1]
 
@@ -66,7 +70,7 @@ class Equations:
     def alternative_jacobians(self, roots: Floats, parameters: Floats, time: float = 0) -> Floats:
         """Two more Jacobians for each root, off by as much as rounding allows: (2, roots, n, n)."""
         size, random = roots.shape[1], np.random.default_rng(0)
-        errors = self._values(_inputs(roots, parameters, time))[:, size:]
+        errors = self.scales(roots, parameters, time)
         jacobians = self.jacobians(roots, parameters, time)
         scales = self._jacobian_scales(roots, parameters, time)
         alternatives = []
@@ -82,19 +86,28 @@ class Equations:
 
     def at_kinks(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
         """Where the Jacobian jumps, as that of abs(x) does at 0."""
-        if not any(node.op in _PIECEWISE for node in walk(self.system.right_sides)):
+        if not self.piecewise:
             return np.zeros(len(points), dtype=bool)
-        direction = np.random.default_rng(0).uniform(0.1, 1, points.shape[1])
+        scales = self._jacobian_scales(points, parameters, time)
+        return _jumps(lambda x: self.jacobians(x, parameters, time), points, scales)
 
-        def change(reach: float) -> Floats:
-            nudge = reach * direction * (np.abs(points) + 1e-3)
-            below, above = (self.jacobians(points + s * nudge, parameters, time) for s in (-1, 1))
-            return np.abs(above - below)
+    def at_jumps(self, points: Floats, parameters: Floats, time: float = 0) -> Flags:
+        """Where f itself jumps, as sign(x) does at 0."""
+        if not self.piecewise:
+            return np.zeros(len(points), dtype=bool)
+        scales = self.scales(points, parameters, time)
+        return _jumps(lambda x: self.residuals(x, parameters, time)[0], points, scales)
 
-        # A jump keeps its size as the two sides close in; a smooth change shrinks with them.
-        near, far = change(1e-9), change(1e-7)
-        rounding = 1e-12 * self._jacobian_scales(points, parameters, time)
-        return np.asarray(((near > far / 2) & (near > rounding)).any(axis=(1, 2)))
+    @cached_property
+    def piecewise(self) -> bool:
+        return bool(kink_gaps(self.system.right_sides, self.system.variables))
+
+    def uncertainties(self, roots: Floats, parameters: Floats) -> Floats:
+        """How far rounding lets each coordinate be from the true root's. An exact 0 is exact."""
+        errors = _ROUNDING * self.scales(roots, parameters)
+        alone = errors[:, :, None] * np.eye(roots.shape[1])
+        shifts = least_squares(self.jacobians(roots, parameters)[:, None], alone)
+        return np.asarray(np.minimum(np.abs(shifts).sum(axis=1), 1e-4 * np.abs(roots)))
 
     def polish(
         self,
@@ -154,6 +167,17 @@ class Equations:
         rows, columns = balance(scales)
         _, strengths, directions = np.linalg.svd(slopes / rows / columns)
         return np.asarray(directions[strengths < _SINGULAR] / columns)
+
+
+def _jumps(function: Callable[[Floats], Floats], points: Floats, scales: Floats) -> Flags:
+    """A jump keeps its size as the two sides close in; a smooth change shrinks with them."""
+    direction = np.random.default_rng(0).uniform(0.1, 1, points.shape[1]) * (np.abs(points) + 1e-3)
+    near, far = (
+        np.abs(function(points + reach * direction) - function(points - reach * direction))
+        for reach in (1e-9, 1e-7)
+    )
+    jumping = (near > far / 2) & (near > 1e-12 * scales)
+    return np.asarray(jumping.any(axis=tuple(range(1, jumping.ndim))))
 
 
 def _on_invariant_face(points: Floats, values: Floats, slopes: Floats) -> Flags:

@@ -1,6 +1,6 @@
 """Every equilibrium where algebra can find them all, and otherwise those that a search finds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +9,17 @@ from fodyn.analysis.equilibria.newton import Equations
 from fodyn.arrays import Floats
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import walk
+from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
+from fodyn.model.printing import as_text
 
 INCOMPLETE = "the equilibria come from a numerical search, so the list may be incomplete"
 
 _MOST_LISTED = 100  # of the roots that a numerical search finds; sin(x) has no end of them
+_LARGEST_ANGLE = 1e4
+_SWAMPED = 1e12  # times the size of f's terms near the initial state
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,12 @@ class Equilibria:
         return found if self.complete else [*found, INCOMPLETE]
 
 
+def jump_caveats(model: Model) -> list[str]:
+    terms = [as_text(jump.terms[0]) for jump in jumps_in(model.right_sides, model.variables)]
+    caveat = f"f switches at {', '.join(terms[:3])}. A run can slide to rest on such a switch"
+    return [f"{caveat}, and those points are not listed"] if terms else []
+
+
 def require_autonomous(model: Model) -> None:
     if not model.autonomous:
         raise InputError(f"the equations of {model.name} depend on t, so it has no equilibria")
@@ -65,19 +77,20 @@ def find_equilibria(model: Model, *, any_sign: bool = False) -> Equilibria:
         listed = scattered[:1] + sorted(scattered[1:], key=np.linalg.norm)
         roots = np.vstack([roots, *listed[:_MOST_LISTED]])
 
-    isolated: list[Floats] = []
-    continua: dict[str, Continuum] = {}
-    for root in search.distinct(roots):
-        if uncertain and (continuum := search.continuum_through(root)):
-            continua.setdefault(_rounded(continuum.fixed), continuum)
-        else:
-            isolated.append(root)
+    distinct = search.distinct(roots)
+    continua = [search.continuum_through(root) if uncertain else None for root in distinct]
+    isolated = [root for root, continuum in zip(distinct, continua, strict=True) if not continuum]
     isolated.sort(key=lambda point: (np.count_nonzero(point), *point.round(9)))
     return Equilibria(
         search.equations.sharpen(np.reshape(isolated, (-1, search.size)), search.parameters),
-        tuple(c for c in continua.values() if not any(_inside(c, o) for o in continua.values())),
+        _outermost(filter(None, continua)),
         candidates.complete,
     )
+
+
+def families_through(model: Model, roots: Iterable[Floats]) -> tuple[Continuum, ...]:
+    search = _Search(model, model.nonnegative)
+    return _outermost(filter(None, map(search.continuum_through, roots)))
 
 
 def scattered_roots(model: Model) -> list[Floats]:
@@ -92,6 +105,13 @@ def find_seeds(model: Model, parameters: Mapping[str, float]) -> Equilibria:
     except InputError:  # the equations have no value here, as when they divide by a parameter at 0
         return Equilibria(np.empty((0, len(model.variables))), (), complete=True)
     return find_equilibria(changed, any_sign=True)
+
+
+def _outermost(continua: Iterable[Continuum]) -> tuple[Continuum, ...]:
+    distinct: dict[str, Continuum] = {}
+    for continuum in continua:
+        distinct.setdefault(_rounded(continuum.fixed), continuum)
+    return tuple(c for c in distinct.values() if not any(_inside(c, o) for o in distinct.values()))
 
 
 def _rounded(values: Mapping[str, float]) -> str:
@@ -112,10 +132,22 @@ class _Search:
         self.parameters = Points.of(model).parameters
         self.random = np.random.default_rng(0)
         self.size = len(model.variables)
+        self.initial = np.array(model.initial or np.ones(self.size))
+        self.typical = np.where(self.initial != 0, np.abs(self.initial), 1)
+        trigonometric = (n for n in walk(model.right_sides) if n.op in ("sin", "cos", "tan"))
+        self.angles = Evaluator([node.args[0] for node in trigonometric])
 
     def roots_from(self, starts: Floats, nearest: bool = False) -> Floats:
         points, found = self.equations.polish(starts, self.parameters, nearest=nearest)
         return points[found & ((points >= 0).all(axis=1) | (not self.nonnegative))]
+
+    def is_credible(self, root: Floats) -> bool:
+        """Far out, rounding can swamp f, so that whole regions pass for roots."""
+        if not (np.abs(self.angles(self.model.scope(root))) < _LARGEST_ANGLE).all():
+            return False
+        there, near = self.equations.scales(np.array([root, self.typical]), self.parameters)
+        swamped = (there > _SWAMPED * near).any()
+        return not (swamped and len(self.equations.null_directions(root, self.parameters[0])))
 
     def dusted(self, roots: Floats) -> Floats:
         """On a continuum, Newton's method stops at 1e-23 as readily as at 0."""
@@ -123,20 +155,21 @@ class _Search:
         return np.where(self.equations.are_roots(clean, self.parameters)[:, None], clean, roots)
 
     def scattered_roots(self) -> list[Floats]:
-        return self.distinct(self.dusted(self.roots_from(self.scattered_starts())))
+        roots = self.distinct(self.dusted(self.roots_from(self.scattered_starts())))
+        return list(filter(self.is_credible, roots))
 
     def scattered_starts(self) -> Floats:
         """Points over many decades around the initial state, many of them on the axes."""
         count = int(np.clip(6000 // self.size, 40, 600))
-        initial = np.array(self.model.initial or np.ones(self.size))
-        typical = np.where(initial != 0, np.abs(initial), 1)
         spread = self.random.choice([0.1, 0.5, 1.5, 3], (count, 1))
         overall = 10 ** (spread * self.random.normal(size=(count, 1)))
-        starts = typical * overall * 10 ** (spread * self.random.normal(size=(count, self.size)))
+        starts = (
+            self.typical * overall * 10 ** (spread * self.random.normal(size=(count, self.size)))
+        )
         starts[self.random.random(starts.shape) < self.random.choice([0, 0.3], (count, 1))] = 0
         if not self.nonnegative:
             starts[count // 4 :] *= self.random.choice([-1, 1], starts[count // 4 :].shape)
-        return np.vstack([initial, np.zeros(self.size), np.ones(self.size), starts])
+        return np.vstack([self.initial, np.zeros(self.size), np.ones(self.size), starts])
 
     def distinct(self, roots: Floats) -> list[Floats]:
         """One of each. Two near roots are one if what lies between them is a root too."""
@@ -161,13 +194,15 @@ class _Search:
         within_face = np.where(root == 0, 0, steps)  # in case the root is multiple across it
         steps = np.vstack([steps, within_face[within_face.any(axis=1)]])
         steps *= (np.abs(root).max() or 1) / np.abs(steps).max(axis=1, keepdims=True)
-        for reach in (1e-2, 1e-3):
+        for reach in (1e-2, 1e-5, 1e-3):
             neighbours = self.roots_from(root + reach * np.vstack([steps, -steps]), nearest=True)
-            shifts = np.abs(neighbours - root) / (reach * np.abs(steps).max())
-            shifts = shifts[(shifts.max(axis=1) > 0.2) & (shifts.max(axis=1) < 5)]
+            shifts = np.abs(self.dusted(neighbours) - root)
+            lengths = shifts.max(axis=1) / (reach * np.abs(steps).max())
+            shifts = shifts[(lengths > 0.2) & (lengths < 5)]
             if not len(shifts):
                 return None
-        moves = shifts[np.count_nonzero(shifts > 1e-7, axis=1).argmax()] > 1e-7
+        moved = shifts > 1e-10 * np.abs(root)
+        moves = moved[np.count_nonzero(moved, axis=1).argmax()]
         example = dict(zip(self.model.variables, root.tolist(), strict=True))
         varying = tuple(name for name, moved in zip(example, moves, strict=True) if moved)
         fixed = {name: value for name, value in example.items() if name not in varying}

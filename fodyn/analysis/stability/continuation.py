@@ -11,11 +11,13 @@ from fodyn.model.axis import Axis
 from fodyn.model.calculus import differentiate
 from fodyn.model.compilation import row_function
 from fodyn.model.expression import ONE
+from fodyn.model.jumps import kink_gaps
 from fodyn.model.model import Model
 
 _LARGEST_CHANGE = 0.04  # of a coordinate in one step, relative to its size
 _SMALLEST_STEP = 1e-9
 _MOST_STEPS = 5_000
+_PAST_CORNER = 1e-4  # of a step
 _ASYMPTOTE = 1e-8  # a curve this steep for a whole step does not come back
 _FAR = 1e3  # times the typical size of an equilibrium: the curve is leaving for infinity
 
@@ -29,8 +31,14 @@ class Family:
         self.equations = Equations.of(model)
         kept = [] if axis.is_order(model) else [axis.name]
         self._parameters = row_function(model.parameters_in(*kept), [axis.name])
-        slopes = differentiate(model.right_sides_in(*kept), dict.fromkeys(kept, ONE))
-        self._slopes = row_function(slopes, [*model.variables, axis.name if kept else ""])
+        right_sides = model.right_sides_in(*kept)
+        slopes = differentiate(right_sides, dict.fromkeys(kept, ONE))
+        inputs = [*model.variables, axis.name if kept else ""]
+        self._slopes = row_function(slopes, inputs)
+        self._gaps = (
+            row_function(gaps, inputs) if (gaps := kink_gaps(right_sides, inputs)) else None
+        )
+        self.dust = 1e-12 * typical  # a coordinate this small may be only rounding
         self._stride = (self.high - self.low) / min(max(axis.count - 1, 100), 1000)
 
     def parameters(self, values: Floats) -> Floats:
@@ -45,11 +53,32 @@ class Family:
         jacobian = self.equations.jacobians(point[None, :-1], self.parameters(point[-1:]))[0]
         return finite_part(np.column_stack([jacobian, self._slopes(point[None])[0]]))
 
+    def sizes(self, point: Floats) -> Floats:
+        return np.asarray(np.maximum(np.abs(point[:-1]), self.typical))
+
     def units(self, point: Floats) -> Floats:
         """What counts as a whole step in each coordinate."""
-        return np.append(
-            _LARGEST_CHANGE * np.maximum(np.abs(point[:-1]), self.typical), self._stride
+        return np.append(_LARGEST_CHANGE * self.sizes(point), self._stride)
+
+    def sides(self, point: Floats) -> Floats:
+        """The side of each kink that the point is on: 1, -1, or 0 on the kink itself."""
+        if not self._gaps:
+            return np.empty(0)
+        clean = np.where(np.abs(point) > np.append(self.dust, 0), point, 0)
+        return np.asarray(np.sign(finite_part(self._gaps(clean[None])[0])))
+
+    def bends_at(self, point: Floats) -> bool:
+        """Whether the slopes jump here."""
+        if not self._gaps:
+            return False
+        units = self.units(point)
+        offset = units * np.random.default_rng(0).uniform(0.3, 0.9, len(point))
+        near, far = (
+            np.abs(self.slopes(point + reach * offset) - self.slopes(point - reach * offset))
+            * units
+            for reach in (1e-6, 1e-4)
         )
+        return bool(near.max() > far.max() / 2 + 1e-12 * np.abs(self.slopes(point) * units).max())
 
     def pinned(self, point: Floats) -> Flags:
         """The coordinates that are zero, and stay so whatever the others and the value are."""
@@ -62,6 +91,13 @@ class Family:
                 break
             pinned &= values[0] == 0
         return np.asarray(pinned)
+
+
+@dataclass(frozen=True)
+class Curve:
+    points: Floats
+    tangents: Floats
+    loose_ends: list[Floats]  # where it could not be followed any further
 
 
 @dataclass(frozen=True)
@@ -105,17 +141,28 @@ class Tracker:
                 return point
         return None
 
-    def follow(self, start: Floats) -> Floats:
+    def follow(self, start: Floats) -> Curve:
         """The whole curve through `start`, within the axis's range."""
-        rising = np.eye(len(start))[-1]
-        ahead = self._walk(start, self.tangent(start, rising))
-        if len(ahead) > 1 and np.array_equal(ahead[0], ahead[-1]):
-            return np.array(ahead)
-        return np.array(self._walk(start, -self.tangent(start, rising))[:0:-1] + ahead)
+        tangent = self.tangent(start, np.eye(len(start))[-1])
+        ahead = self._walk(start, tangent)
+        if len(ahead.points) > 1 and np.array_equal(start, ahead.points[-1]):
+            return ahead
+        back = self._walk(start, -tangent)
+        return Curve(
+            np.vstack([back.points[:0:-1], ahead.points]),
+            np.vstack([-back.tangents[:0:-1], ahead.tangents]),
+            back.loose_ends + ahead.loose_ends,
+        )
 
-    def _walk(self, start: Floats, tangent: Floats) -> list[Floats]:
-        family, path, share = self.family, [start], 0.7
-        while len(path) < _MOST_STEPS and share > _SMALLEST_STEP:
+    def _walk(self, start: Floats, tangent: Floats) -> Curve:
+        family, path, tangents, share = self.family, [start], [tangent], 0.7
+        while len(path) < _MOST_STEPS:
+            if share < _SMALLEST_STEP:
+                if not (turn := self._round_corner(path[-1], tangent)):
+                    break
+                path.append(turn[0])
+                tangents.append(tangent := turn[1])
+                share = 0.1
             here, units = path[-1], family.units(path[-1])
             guess = here + share * tangent
             edge = np.clip(guess[-1], family.low, family.high)
@@ -127,19 +174,43 @@ class Tracker:
                 share /= 2
                 continue
             onward = self.tangent(point, tangent)
-            if (onward / family.units(point)) @ (tangent / units) < 0.98:
+            if self.is_sharp(here, tangent, onward):
                 share /= 2
                 continue
             if len(path) > 3 and _passes(start, here, point, units):
-                return [*path, start]
+                return Curve(np.array([*path, start]), np.array([*tangents, tangents[0]]), [])
             if not np.array_equal(point, here):
                 path.append(point)
-            if leaving or (np.abs(point[:-1]) > _FAR * family.typical.max()).any():
-                break
-            if abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
-                break
+                tangents.append(onward)
+            far = (np.abs(point[:-1]) > _FAR * family.typical.max()).any()
+            if leaving or far or abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
+                return Curve(np.array(path), np.array(tangents), [])
             tangent, share = onward, min(1.0, 1.5 * share)
-        return path
+        return Curve(np.array(path), np.array(tangents), [path[-1]])
+
+    def is_sharp(self, point: Floats, tangent: Floats, onward: Floats) -> bool:
+        """Whether the curve turns by more than a step may. Along a Curve, only corners do."""
+        directions = np.array([tangent, onward]) / self.family.units(point)
+        return bool(
+            directions[0] @ directions[1] < 0.98 * np.linalg.norm(directions, axis=1).prod()
+        )
+
+    def _round_corner(self, corner: Floats, tangent: Floats) -> tuple[Floats, Floats] | None:
+        """A point just past a kink, where the curve goes on in another direction, and that."""
+        units = self.family.units(corner)
+        beyond = self.tangent(corner + _PAST_CORNER / 100 * tangent, tangent)
+        for onward in (beyond, -beyond):
+            guess = corner + _PAST_CORNER * onward
+            point = self.correct(guess, onward)
+            if (
+                point is not None
+                and np.linalg.norm((point - guess) / units) < _PAST_CORNER / 100
+                and (
+                    self.family.sides(point) != self.family.sides(corner - _PAST_CORNER * tangent)
+                ).any()
+            ):
+                return point, onward
+        return None
 
     def contains(self, curve: Floats, point: Floats) -> bool:
         """Whether `point` is on a curve that has been followed already."""

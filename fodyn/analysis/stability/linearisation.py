@@ -1,15 +1,25 @@
 """Which equilibria are stable, and up to what order?"""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fodyn.analysis.equilibria.newton import Equations
-from fodyn.analysis.equilibria.search import INCOMPLETE, Continuum, find_equilibria
+from fodyn.analysis.equilibria.search import (
+    INCOMPLETE,
+    Continuum,
+    families_through,
+    find_equilibria,
+    jump_caveats,
+    require_autonomous,
+)
 from fodyn.analysis.equilibria.singular_points import singular_points
+from fodyn.analysis.equilibria.totals import Total, anchored, conserved_totals, pull
 from fodyn.analysis.stability import routh
 from fodyn.analysis.stability.incommensurate import principal_roots
+from fodyn.analysis.stability.kinks import examine_kink
+from fodyn.analysis.stability.local import Linearised
 from fodyn.analysis.stability.matignon import Verdict, critical_orders, judge, spectra
 from fodyn.analysis.stability.theorems import TheoremCheck, check_theorems, name_of
 from fodyn.arrays import Complexes, Floats
@@ -26,6 +36,7 @@ class Equilibrium:
     verdict: Verdict
     jacobian: Floats = field(repr=False)
     roots: Complexes | None = field(repr=False)  # of det(diag(s^q) - J), for unequal orders
+    reason: str = ""  # for the verdict, if the eigenvalues do not give it
 
     @property
     def coordinates(self) -> Floats:
@@ -59,14 +70,37 @@ class Stability:
     complete: bool
     theorems: tuple[TheoremCheck, ...] = field(repr=False)
     singular_points: tuple[Floats, ...] = field(default=(), repr=False)
+    totals: tuple[
+        Total, ...
+    ] = ()  # the equilibria are those with these, and are judged within them
+    unlisted: tuple[Continuum, ...] = field(default=(), repr=False)  # not isolated even within them
+
+    @property
+    def exhaustive(self) -> bool:
+        """Whether a run can rest only at the equilibria that are listed."""
+        return self.complete and not (self.unlisted or self.singular_points)
+
+    @property
+    def families(self) -> list[str]:
+        found = [f"the equilibria are not isolated: {continuum}" for continuum in self.unlisted]
+        if not self.totals:
+            return found
+        conserved = f"the equations conserve {', '.join(map(str, self.totals))}"
+        if self.equilibria:
+            conserved += (
+                ", so the equilibria are not isolated. Those with these totals are listed, with "
+                "their stability within the totals"
+            )
+        return [conserved, *found]
 
     @property
     def warnings(self) -> list[str]:
-        found = [f"the equilibria are not isolated: {continuum}" for continuum in self.continua]
+        found = self.families
         if not self.complete:
             found.append(INCOMPLETE)
-        if not all(len(equilibrium.eigenvalues) for equilibrium in self.equilibria):
+        if any(e.verdict == "undecided" and not len(e.eigenvalues) for e in self.equilibria):
             found.append("where the right-hand side has no derivative, the verdict is undecided")
+        found += jump_caveats(self.model)
         if self.singular_points:
             found.append(
                 f"the right-hand side is 0/0 at {' and '.join(map(_place, self.singular_points))}, "
@@ -77,41 +111,75 @@ class Stability:
 
 
 def analyse_stability(model: Model) -> Stability:
-    found = find_equilibria(model)
-    jacobians, eigenvalues = linearise(model, found.points, Points.of(model).parameters)
-    equilibria = map(_equilibrium, [model] * len(jacobians), found.points, jacobians, eigenvalues)
+    require_autonomous(model)
+    totals = conserved_totals(model)
+    within = anchored(model, totals)
+    found = find_equilibria(within)
+    linear = Linearised.at(within, found.points, Points.of(model).parameters)
+    equilibria = [_equilibrium(linear, row) for row in range(len(found.points))]
+    continua = unlisted = found.continua
+    if totals:
+        equilibria = [_without_anchors(e, model, len(totals)) for e in equilibria]
+        unlisted = families_through(model, [np.array([*c.example.values()]) for c in unlisted])
+        continua = (*families_through(model, found.points), *unlisted)
     theorems = check_theorems(model, found.points)
     singular = tuple(singular_points(model))
-    return Stability(model, tuple(equilibria), found.continua, found.complete, theorems, singular)
+    return Stability(
+        model, tuple(equilibria), continua, found.complete, theorems, singular, totals, unlisted
+    )
 
 
 def _place(point: Floats) -> str:
     return f"({', '.join(f'{x:.6g}' for x in point)})" if point.any() else "the origin"
 
 
-def linearise(
-    model: Model, points: Floats, parameters: Floats, time: float = 0
-) -> tuple[Floats, Complexes]:
-    """The Jacobians and their eigenvalues; NaN eigenvalues where there is no derivative."""
-    equations = Equations.of(model)
-    jacobians = equations.jacobians(points, parameters, time)
-    smooth = np.isfinite(jacobians).all(axis=(1, 2)) & ~equations.at_kinks(points, parameters, time)
-    eigenvalues = np.full(points.shape, np.nan, complex)
-    alternatives = equations.alternative_jacobians(points, parameters, time)
-    eigenvalues[smooth] = spectra(jacobians[smooth], alternatives[:, smooth])
-    return jacobians, eigenvalues
-
-
-def _equilibrium(model: Model, point: Floats, jacobian: Floats, values: Complexes) -> Equilibrium:
-    named = dict(zip(model.variables, point.tolist(), strict=True)), name_of(model, point)
+def _equilibrium(linear: Linearised, row: int) -> Equilibrium:
+    model, point, jacobian = linear.model, linear.points[row], linear.jacobians[row]
+    values, verdict, reason = linear.eigenvalues[row], linear.verdict(row, model.orders), ""
     if np.isnan(values).any():
-        return Equilibrium(*named, np.empty(0, complex), None, "undecided", jacobian, None)
-    critical = float(critical_orders(values))
+        values, verdict, reason = _without_derivative(model, point)
+    elif linear.invasion_rates[row] and judge(jacobian, values, model.orders) == "undecided":
+        name, rate = model.variables[linear.invaders[row]], linear.invasion_rates[row]
+        reason = (
+            f"the zero eigenvalue belongs to {name}, whose rate starts as {rate:.4g} {name}^2, so "
+            f"it {'can' if rate > 0 else 'cannot'} invade"
+        )
+    elif verdict == "undecided":
+        reason = "no eigenvalue is in the unstable sector, but one is zero or on its edge"
+    critical = float(critical_orders(values)) if len(values) else math.nan
+    unequal = len(values) and not model.common_order
     return Equilibrium(
-        *named,
+        point=dict(zip(model.variables, point.tolist(), strict=True)),
+        name=name_of(model, point),
         eigenvalues=values,
         critical_order=None if math.isnan(critical) else critical,
-        verdict=judge(jacobian, values, model.orders),
+        verdict=verdict,
         jacobian=jacobian,
-        roots=None if model.common_order else principal_roots(jacobian, np.array(model.orders)),
+        roots=principal_roots(jacobian, np.array(model.orders)) if unequal else None,
+        reason=reason,
     )
+
+
+def _without_derivative(model: Model, point: Floats) -> tuple[Complexes, Verdict, str]:
+    none, equations = np.empty(0, complex), Equations.of(model)
+    place = point[None], Points.of(model).parameters
+    if equations.at_jumps(*place)[0]:
+        return none, "undecided", "f jumps here, so there are no eigenvalues"
+    if not (equations.at_kinks(*place)[0] and (kink := examine_kink(model, point))):
+        return none, "undecided", "f has no derivative here"
+    if not kink.escapes:
+        return none, "undecided", "f has a kink here, and the Jacobians of its sides do not decide"
+    rate, first = max(kink.escapes), kink.sides[:1]
+    if not kink.eigenvalues_agree:
+        return none, "unstable", f"f has a kink here, and on one side an eigenvalue is {rate:.4g}"
+    sides = "both sides" if len(kink.sides) == 2 else "every side"
+    reason = f"f has a kink here, and an eigenvalue is {rate:.4g} on {sides}"
+    return spectra(first, kink.sides[:, None])[0], "unstable", reason
+
+
+def _without_anchors(equilibrium: Equilibrium, model: Model, count: int) -> Equilibrium:
+    values = equilibrium.eigenvalues
+    own = np.delete(values, np.argsort(np.abs(values + pull(model)))[:count])
+    critical = equilibrium.critical_order if own.any() else None
+    jacobian = model.jacobian(equilibrium.coordinates)
+    return replace(equilibrium, eigenvalues=own, critical_order=critical, jacobian=jacobian)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fodyn.analysis.equilibria.on_a_grid import equilibria_on_grid
-from fodyn.analysis.stability.linearisation import linearise
-from fodyn.analysis.stability.matignon import critical_orders, judge
+from fodyn.analysis.equilibria.totals import anchored, conserved_totals
+from fodyn.analysis.stability.local import Linearised
+from fodyn.analysis.stability.matignon import critical_orders
 from fodyn.analysis.stability.theorems import is_named
 from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points
@@ -32,15 +33,16 @@ def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) 
     """A verdict for each cell, from all its equilibria or from those named `at`."""
     moving = [axis for axis in axes if not axis.is_order(model)]
     parameters = Points.of(model, moving).parameters
-    places, states, warnings = equilibria_on_grid(model, moving, parameters)
+    within = anchored(model, conserved_totals(model, Points.of(model, axes)))
+    places, states, warnings = equilibria_on_grid(within, moving, parameters)
     counted = model.admits(states)
     if at is not None:
         counted &= is_named(
             model, at, states, dict(zip(model.parameters, parameters[places].T, strict=True))
         )
     places, states = places[counted], states[counted]
-    jacobians, eigenvalues = linearise(model, states, parameters[places])
-    criticals = np.nan_to_num(critical_orders(eigenvalues), nan=-1).tolist()
+    linear = Linearised.at(within, states, parameters[places])
+    criticals = np.nan_to_num(critical_orders(linear.eigenvalues), nan=-1).tolist()
 
     shape = axes[0].count, axes[1].count
     place_of_cell = np.arange(len(parameters)).reshape(
@@ -54,7 +56,7 @@ def map_stability(model: Model, axes: tuple[Axis, Axis], at: str | None = None) 
     def deciding(place: int, orders: list[float]) -> tuple[int, float]:
         """A stable equilibrium if there is one, or else the best of the innermost."""
         rows = rows_at.get(place, [])
-        verdicts = [judge(jacobians[row], eigenvalues[row], orders) for row in rows]
+        verdicts = [linear.verdict(row, orders) for row in rows]
         ranked = [
             (
                 math.inf if verdict == "stable" else populated[row],

@@ -46,6 +46,8 @@ class Watcher:
             kind: deque(maxlen=limits.KEPT_MARKS) for kind in (MAXIMUM, MINIMUM, CROSSING)
         }
         self._heading, self._best = MAXIMUM, (0.0, -math.inf)
+        self._best_state = self._state
+        self._peak_states: deque[Floats] = deque(maxlen=limits.KEPT_MARKS)
         self._armed = False
         self._sizes = np.abs(self._state)
         self._negative: tuple[int, float] | None = None
@@ -53,6 +55,7 @@ class Watcher:
     def see(self, pieces: Pieces) -> None:
         self._snapshots.see(pieces)
         self._time, [self._state] = pieces.until, pieces.at(np.array([pieces.until]))
+        self._sizes = np.maximum(self._sizes, np.abs(pieces.starts).max(axis=0))
         if self._run.problem.model.nonnegative and not self._negative:
             self._look_below_zero(pieces)
         if pieces.until > self._watch.transient:
@@ -62,7 +65,6 @@ class Watcher:
                 self._follow_section(pieces, grid)
 
     def _look_below_zero(self, pieces: Pieces) -> None:
-        self._sizes = np.maximum(self._sizes, np.abs(pieces.starts).max(axis=0))
         floors = -max(NOISE, self._run.accuracy.tolerance) * self._sizes.max()
         if (pieces.stages < floors).any():
             grid = pieces.grid(0)
@@ -79,16 +81,18 @@ class Watcher:
         times = np.concatenate(
             [grid[:1], roots_between(slope, grid[rows], grid[rows + 1]), grid[-1:]]
         )
-        values = pieces.at(times)[:, self._watch.variable]
-        for time, value in zip(times.tolist(), values.tolist(), strict=True):
+        states = pieces.at(times)
+        values = states[:, self._watch.variable].tolist()
+        for row, (time, value) in enumerate(zip(times.tolist(), values, strict=True)):
             when, best = self._best
             retreat = (best - value) * self._heading
             if turned := retreat > NOISE * abs(best) + self._noise:
                 if when > self._watch.transient:  # the start is no extreme
                     self._marks[self._heading].append(self._best)
+                    self._peak_states += [self._best_state.copy()] * (self._heading == MAXIMUM)
                 self._heading = -self._heading
             if turned or retreat < 0:
-                self._best = time, value
+                self._best, self._best_state = (time, value), states[row]
 
     def _follow_section(self, pieces: Pieces, grid: Floats) -> None:
         def sides(times: Floats) -> Floats:
@@ -118,6 +122,8 @@ class Watcher:
             maxima=marks(MAXIMUM),
             minima=marks(MINIMUM),
             crossings=marks(CROSSING),
+            peak_states=np.reshape([] if run.stop else self._peak_states, (-1, len(self._state))),
+            blur=max(run.blur, 100 * run.accuracy.tolerance) * self._sizes,
             snapshots=Marks(snapshots.times[:0], snapshots.values[:0]) if run.stop else snapshots,
             time=self._time,
             state=self._state,

@@ -27,6 +27,7 @@ from fodyn.model.expression import (
     walk,
     with_args,
 )
+from fodyn.model.jumps import JUMPING
 from fodyn.solvers.adaptive import tables
 from fodyn.solvers.adaptive.blocks import product
 from fodyn.solvers.adaptive.collocation import ROUNDING, Collocation
@@ -46,7 +47,7 @@ class Switch:
 
     @property
     def jumps(self) -> bool:
-        return self.term.op in ("<", "<=", ">", ">=", "sign")
+        return self.term.op in JUMPING
 
 
 @lru_cache(maxsize=32)

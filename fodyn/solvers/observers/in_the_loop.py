@@ -102,7 +102,8 @@ class Probes:
 class Turns:
     """The maxima and minima of one variable, each refined by a parabola through three steps.
 
-    An extreme counts once the variable has come back from it by more than NOISE.
+    An extreme counts once the variable has come back from it by more than NOISE. The whole
+    state is noted with it, which gives a Poincaré section that is right to one step's change.
     """
 
     variable: int
@@ -110,9 +111,11 @@ class Turns:
     def watch(self, context: Context, n: Value, before: State, state: State) -> None:
         trace = context.field.trace
         with trace.when(trace.buffer("turn_watching")[()] > 0):
-            self._follow(trace, n, before[self.variable], state[self.variable])
+            self._follow(trace, n, before, state)
 
-    def _follow(self, trace: Trace, n: Value, previous: Value, value: Value) -> None:
+    def _follow(self, trace: Trace, n: Value, before: State, state: State) -> None:
+        previous, value = before[self.variable], state[self.variable]
+        blur = trace.buffer("turn_blur", len(state), width=value.width)
         kind, best, step, left, right, size = (
             trace.buffer(f"turn_{name}", width=value.width)
             for name in ("kind", "best", "step", "left", "right", "size")
@@ -125,7 +128,10 @@ class Turns:
             offset = bend.equals(0).choose(0, -slope / bend)
             peak = fma(slope / 2, offset, best[()])
             found = (turned & (step[()] > 0)).choose(kind[()], 0)  # the start is no extreme
-            _append(trace, "turns", [found, step[()] + offset, peak])
+            _append(trace, "turns", [found, step[()] + offset, peak, *before])
+            for i, (old, new) in enumerate(zip(before, state, strict=True)):
+                change = found.equals(MAXIMUM).choose(abs(new - old), 0)
+                blur[i] = (change > blur[i]).choose(change, blur[i])
             kind[()] = turned.choose(-kind[()], kind[()])
         further = turned | (retreat < 0)
         best[()] = further.choose(value, best[()])
@@ -140,7 +146,7 @@ class Turns:
         batch.buffers["turn_size"][...] = NOISE * abs(initial)
 
     def take(self, batch: Batch) -> Floats:
-        """(rows, 3, lanes): kind, step and value. The kind is 0 in the lanes that did not turn."""
+        """(rows, columns, lanes): kind, step, value and state. A lane that did not turn has kind 0."""
         return _take(batch, "turns")
 
 
@@ -167,7 +173,7 @@ class Crossings:
             )  # the chord's root, then one step on the parabola
             offset -= _parabola(gaps, offset) / (gaps[2] - gaps[1])
             row = [crossed.choose(CROSSING, 0), offset + (n - 1), _parabola(values, offset)]
-            _append(trace, "crossings", row)
+            _append(trace, "crossings", [*row, *before])
         below = gaps[2] < -(abs(left) + abs(right)) * NOISE
         armed[()] = (gaps[2] >= 0).choose(0, below.choose(1, armed[()]))
         past[0], past[1], past[2] = gaps[1], gaps[2], values[1]

@@ -10,7 +10,7 @@ from fodyn import limits
 from fodyn.arrays import Floats
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
-from fodyn.solvers.batch import Batch, Observer
+from fodyn.solvers.batch import LANES, STEPS_PER_CALL, Batch, Observer
 from fodyn.solvers.observers.in_the_loop import CROSSING, MAXIMUM, MINIMUM, Alarms, Crossings, Turns
 from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.problem import bound_of
@@ -38,6 +38,8 @@ class Observation:
     maxima: Marks
     minima: Marks
     crossings: Marks
+    peak_states: Floats  # (maxima, variables)
+    blur: Floats  # how far each variable may be off in those
     snapshots: Marks  # whole states, evenly spaced from the transient to the end
     time: float  # of the last step within bounds
     state: Floats  # at that time
@@ -92,7 +94,7 @@ class ObservedRun:
         for logger in self._loggers:
             if len(rows := logger.take(self.batch)) and self.batch.steps_done > self._pauses[0]:
                 self._logs.append(rows.copy())
-        if sum(map(len, self._logs)) > 100 * limits.KEPT_MARKS:
+        if sum(map(len, self._logs)) > 3 * LANES * limits.KEPT_MARKS + STEPS_PER_CALL:
             self._logs = [self._latest(np.concatenate(self._logs))]
         return steps
 
@@ -107,7 +109,9 @@ class ObservedRun:
         return log[needed]
 
     def observations(self) -> list[Observation]:
-        log = np.concatenate([np.empty((0, 3, self.batch.count)), *self._logs])
+        log = np.concatenate(
+            [np.empty((0, 3 + len(self.batch.buffers["state"]), self.batch.count)), *self._logs]
+        )
         snapshots = np.reshape(self._snapshots, (-1, *self.batch.lanes_of("state").shape))
         return [
             self._observation(lane, log[..., lane], snapshots[:, lane])
@@ -122,17 +126,21 @@ class ObservedRun:
         if "negative_step" in buffers and 0 < (step := buffers["negative_step"][lane]) <= last:
             negative = int(buffers["negative_state"][:, lane].argmin()), float(step * self._step)
 
-        def marks(kind: int) -> Marks:
-            kinds, steps, values = log.T
-            rows = np.flatnonzero((kinds == kind) & (steps >= self._pauses[0]) & (diverged == 0))
-            rows = rows[-limits.KEPT_MARKS :]
-            return Marks(steps[rows] * self._step, values[rows])
+        def rows_of(kind: int) -> Floats:
+            wanted = (log[:, 0] == kind) & (log[:, 1] >= self._pauses[0]) & (diverged == 0)
+            return np.asarray(log[wanted][-limits.KEPT_MARKS :])
 
+        def marks(rows: Floats) -> Marks:
+            return Marks(rows[:, 1] * self._step, rows[:, 2])
+
+        peaks = rows_of(MAXIMUM)
         taken = 0 if diverged else len(snapshots)
         return Observation(
-            maxima=marks(MAXIMUM),
-            minima=marks(MINIMUM),
-            crossings=marks(CROSSING),
+            maxima=marks(peaks),
+            minima=marks(rows_of(MINIMUM)),
+            crossings=marks(rows_of(CROSSING)),
+            peak_states=peaks[:, 3:],
+            blur=buffers["turn_blur"][:, lane].copy(),
             snapshots=Marks(np.array(self._pauses[:taken]) * self._step, snapshots[:taken]),
             time=float(last * self._step),
             state=buffers["diverged_state" if diverged else "state"][:, lane].copy(),

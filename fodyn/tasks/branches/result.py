@@ -7,7 +7,8 @@ from typing import Any, get_args
 import numpy as np
 
 from fodyn.analysis.equilibria.search import require_autonomous
-from fodyn.analysis.stability.branches import Branches, EventKind, follow_branches
+from fodyn.analysis.stability.branches import Branches, follow_branches
+from fodyn.analysis.stability.events import Event, EventKind
 from fodyn.errors import InputError
 from fodyn.model.axis import check_axes
 from fodyn.model.model import Model
@@ -34,7 +35,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "unstable": {"color": BLACK, "linestyle": "--"},
     "undecided": {"color": GREY, "linestyle": "--"},
 }
-_MARKERS = {"hopf": ("Hopf", "D"), "fold": ("fold", "s"), "transcritical": ("transcritical", "^")}
+_MARKERS = {"Hopf": "D", "fold": "s", "transcritical": "^", "pitchfork": "v", "corner": "P"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -55,13 +56,20 @@ class BranchesResult(DiagramResult, Branches):
     def tables(self) -> list[Block]:
         title = f"Branches of equilibria along {self.axis.name}: {len(self.branches)}"
         if not self.events:
-            none = "There is no Hopf, fold or transcritical point in this range."
+            none = "No Hopf, fold, transcritical, pitchfork or corner point was found."
             return [Paragraph(f"{title}. {none}")]
         rows = [
-            [e.kind, real(round(e.value, 11), 10), reals(round(x, 9) for x in e.point.values())]
+            [
+                _name(e),
+                real(round(e.value, 11), 10),
+                reals(round(x, 9) for x in e.point.values()),
+                _remark(e),
+            ]
             for e in self.events
         ]
-        return [Table(title, ["Event", self.axis.name, ", ".join(self.model.variables)], rows)]
+        columns = ["Event", self.axis.name, ", ".join(self.model.variables), "Type"]
+        width = 4 if any(row[-1] for row in rows) else 3
+        return [Table(title, columns[:width], [row[:width] for row in rows])]
 
     def json_fields(self) -> Record:
         return {
@@ -93,8 +101,15 @@ class BranchesResult(DiagramResult, Branches):
                 axes.plot(branch.values[rows], branch.states[rows, column], **look, zorder=3)
                 start = stop
         for event in self.events:
-            label, marker = _MARKERS[event.kind]
-            look = legend.add(label, marker=marker, markersize=5, color=VERMILION, linestyle="")
+            name, hollow = _name(event).replace("hopf", "Hopf"), event.criticality == "subcritical"
+            look = legend.add(
+                f"subcritical {name}" if hollow else name,
+                marker=_MARKERS[name],
+                markersize=5,
+                markerfacecolor="white" if hollow else VERMILION,
+                color=VERMILION,
+                linestyle="",
+            )
             axes.plot(event.value, event.point[variable], **look, zorder=4)
         # A branch that leaves for infinity would flatten all the others.
         heights = [np.median(np.abs(branch.states[:, column])) for branch in self.branches]
@@ -113,3 +128,15 @@ class BranchesResult(DiagramResult, Branches):
     def claim_values(self) -> Scope:
         firsts = {event.kind: event.value for event in reversed(self.events)}
         return {kind: firsts.get(kind, math.nan) for kind in get_args(EventKind)}
+
+
+def _name(event: Event) -> str:
+    return "pitchfork" if event.pitchfork else event.kind
+
+
+def _remark(event: Event) -> str:
+    if event.kind != "hopf":
+        return event.criticality or ""
+    if event.criticality is None:
+        return "degenerate, or not determined"
+    return f"{event.criticality}: {'a stable' if event.stable_cycle else 'an unstable'} cycle"

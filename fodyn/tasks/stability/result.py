@@ -36,8 +36,9 @@ class StabilityResult(Result, Stability):
         return {
             "equilibria": [_equilibrium(e, self.model.common_order) for e in self.equilibria],
             "complete": self.complete,
-            "isolated": not self.continua,
+            "isolated": not (self.continua or self.totals),
             "continua": [asdict(continuum) for continuum in self.continua],
+            "totals": [asdict(total) for total in self.totals],
             "theorems": [_theorem(check) for check in self.theorems],
         }
 
@@ -89,6 +90,7 @@ def _equilibrium(equilibrium: Equilibrium, order: float | None) -> Record:
         "eigenvalues": equilibrium.eigenvalues,
         "critical_order": equilibrium.critical_order,
         "verdict": equilibrium.verdict,
+        "reason": equilibrium.reason or None,
         "roots": equilibrium.roots,
         "coefficients": equilibrium.coefficients,
         "discriminant": equilibrium.discriminant,

@@ -14,9 +14,7 @@ def equilibrium_names(result: Stability) -> list[str]:
 
 def stability_blocks(result: Stability, routh: bool) -> list[Block]:
     named = list(zip(equilibrium_names(result), result.equilibria, strict=True))
-    blocks: list[Block] = [
-        Paragraph(f"The equilibria are not isolated: {continuum}.") for continuum in result.continua
-    ]
+    blocks: list[Block] = [Paragraph(f"T{text[1:]}.") for text in result.families]
     if named:
         blocks.append(_equilibria(result, named))
     elif not result.continua:
@@ -37,15 +35,15 @@ def _equilibria(result: Stability, named: list[tuple[str, Equilibrium]]) -> Tabl
         [
             name,
             "\n".join(f"{variable} = {real(value, 7)}" for variable, value in e.point.items()),
-            conjugates(e.eigenvalues) or "no derivative",
+            conjugates(e.eigenvalues) or "none",
             real(e.critical_order) if e.roots is None else conjugates(e.roots) or "none",
             e.verdict,
         ]
         for name, e in named
     ]
     notes = [] if equal else ["With unequal orders, the roots s of det(diag(s^q) - J) decide."]
-    if any(e.verdict == "undecided" for _, e in named):
-        notes.append("Undecided: nothing grows, but an eigenvalue is zero or on the sector's edge.")
+    for reason in dict.fromkeys(e.reason for _, e in named if e.reason):
+        notes.append(f"{', '.join(name for name, e in named if e.reason == reason)}: {reason}.")
     if not result.complete:
         notes.append("Found by a numerical search; the list may be incomplete.")
     return Table(

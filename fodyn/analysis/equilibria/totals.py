@@ -1,0 +1,119 @@
+"""Weighted sums of the variables that the equations conserve, as S + I + R often is.
+
+Each total turns the equilibria into families, of which a run can reach only the members
+that have its own totals.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.model.axis import Points
+from fodyn.model.calculus import rounding_scale
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import ZERO, number, symbol
+from fodyn.model.model import Model
+
+_CANCELS = 1e-13  # a sum this small beside its terms is zero
+_FINEST_WEIGHT = 1e-9
+
+
+@dataclass(frozen=True)
+class Total:
+    weights: Mapping[str, float]  # the first is 1, and its variable is in no other total
+    value: float
+
+    def __str__(self) -> str:
+        terms = (
+            f"{'-' if weight < 0 else '+'} {f'{abs(weight):.6g} ' * (abs(weight) != 1)}{name}"
+            for name, weight in self.weights.items()
+        )
+        return f"{' '.join(terms).removeprefix('+ ')} = {self.value:.6g}"
+
+
+def conserved_totals(model: Model, points: Points | None = None) -> tuple[Total, ...]:
+    """Those that hold at all the `points`, with their values in the initial state."""
+    if model.initial is None:
+        return ()
+    points = points or Points.of(model)
+    values, scales = _samples(model, points)
+    if len(values) <= len(model.variables):
+        return ()
+    totals = []
+    # Only among variables of one order is the derivative of a sum the sum of the derivatives.
+    _, groups = np.unique(points.orders, axis=1, return_inverse=True)
+    rates = np.where(points.orders.max(axis=0) > 1, [r or 0 for r in model.initial_rate], 0)
+    for columns in (np.flatnonzero(groups == group) for group in np.unique(groups)):
+        for row in _cancelling(values[:, columns], scales[:, columns]):
+            if row @ rates[columns] == 0:
+                weights = {
+                    model.variables[i]: w for i, w in zip(columns, row.tolist(), strict=True) if w
+                }
+                totals.append(Total(weights, float(row @ np.take(model.initial, columns))))
+    return tuple(totals)
+
+
+def _samples(model: Model, points: Points) -> tuple[Floats, Floats]:
+    """f at scattered states and times, with the size of its terms."""
+    size, random = len(model.variables), np.random.default_rng(0)
+    count = 2 * size + 64
+    typical = np.array([abs(x) or 1 for x in model.initial or ()])
+    spread = random.choice([0.2, 1, 3], (count, 1))
+    states = typical * 10 ** (spread * random.normal(size=(count, size)))
+    if not model.nonnegative:
+        states[count // 2 :] *= random.choice([-1, 1], states[count // 2 :].shape)
+    parameters = points.parameters[random.integers(len(points), size=count)]
+    scope = model.scope(states, model.end * random.random(count))
+    scope |= dict(zip(model.parameters, parameters.T, strict=True))
+    both = Evaluator([*model.right_sides, *rounding_scale(model.right_sides)])(scope)
+    both = both[np.isfinite(both).all(axis=1)]
+    return both[:, :size], both[:, size:]
+
+
+def _cancelling(values: Floats, scales: Floats) -> list[Floats]:
+    """Weights under which the columns cancel, in reduced row echelon form."""
+    row_sizes = scales.max(axis=1, keepdims=True) + 1e-300
+    values, scales = values / row_sizes, scales / row_sizes
+    sizes = np.where(scales.any(axis=0), scales.max(axis=0), 1)
+    _, strengths, directions = np.linalg.svd(values / sizes, full_matrices=False)
+    rows, done = directions[strengths < 1e-11], 0
+    for column in range(rows.shape[1]):
+        if done < len(rows) and np.abs(rows[done:, column]).max() > 1e-6:
+            best = done + np.abs(rows[done:, column]).argmax()
+            rows[[done, best]] = rows[[best, done]]
+            pivot = rows[done] / rows[done, column]
+            rows -= np.outer(rows[:, column], pivot)
+            rows[done], done = pivot, done + 1
+    rows = np.where(np.abs(rows) > _FINEST_WEIGHT, rows / sizes, 0)
+    tidy = [np.array([_tidied(weight) for weight in row / row[row != 0][0]]) for row in rows]
+    return [row for row in tidy if (np.abs(values @ row) <= _CANCELS * scales @ np.abs(row)).all()]
+
+
+def _tidied(weight: float) -> float:
+    simple = float(Fraction(weight).limit_denominator(1000))
+    return simple if abs(simple - weight) < _FINEST_WEIGHT * abs(weight) else float(weight)
+
+
+def anchored(model: Model, totals: tuple[Total, ...]) -> Model:
+    """The model with a pull toward its totals, which makes its equilibria isolated.
+
+    Where the totals are met, nothing changes. Each adds an eigenvalue of -`pull(model)`.
+    """
+    if not totals:
+        return model
+    equations, strength = dict(zip(model.variables, model.equations, strict=True)), pull(model)
+    for total in totals:
+        name = next(iter(total.weights))
+        held = sum((symbol(n) * w if w != 1 else symbol(n) for n, w in total.weights.items()), ZERO)
+        pulled = equations[name].expression + (number(total.value) - held) * strength
+        equations[name] = replace(equations[name], expression=pulled)
+    return replace(model, equations=tuple(equations.values()))
+
+
+def pull(model: Model) -> float:
+    """A little faster than the model's own rates, so that rounding loses neither."""
+    slopes = np.abs(model.jacobian(model.initial or ()))
+    return float(4 * 2 ** np.ceil(np.log2(slopes[np.isfinite(slopes)].max(initial=0) or 1)))
