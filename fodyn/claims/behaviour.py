@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fodyn.analysis.attractors.bifurcation import Diagram
-from fodyn.analysis.attractors.regime import LONGEST_PERIOD, Regime
-from fodyn.analysis.attractors.regime_map import with_chaos_tested
+from fodyn.analysis.attractors.chaos import confirm_chaos, obstacle, with_exponent
+from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.runs.simulation import Simulation
 from fodyn.analysis.stability.theorems import is_named, name_of
 from fodyn.claims.outcome import Evidence, Outcome, Test, all_of
@@ -34,7 +34,7 @@ _SETTLED_SHARE = 0.9
 
 def check_behaviour(word: str) -> None:
     period = re.fullmatch(r"period-([1-9]\d?)", word)
-    if word not in _MEANINGS and not (period and int(period[1]) <= LONGEST_PERIOD):
+    if word not in _MEANINGS and not period:
         raise InputError(unknown("behaviour", word, [*_MEANINGS, "period-1", "period-2"]))
 
 
@@ -58,7 +58,8 @@ def _with_chaos(
     rows = rows[:: math.ceil(len(rows) / _CHAOS_TESTS)]
     watch = read_watch(run.model, result.scheme, transient=run.options.transient)
     points, chosen = Points.of(run.model, run.options.axes)[rows], [regimes[row] for row in rows]
-    tested = with_chaos_tested(run.model, result.scheme, watch, points, chosen, evidence.engine)
+    spectra = confirm_chaos(run.model, result.scheme, watch.transient, points, evidence.engine)
+    tested = [with_exponent(r, s, obstacle(s, False)) for r, s in zip(chosen, spectra, strict=True)]
     replaced = dict(zip(rows, tested, strict=True))
     return [replaced.get(row, regime) for row, regime in enumerate(regimes)]
 

@@ -11,11 +11,14 @@ from fodyn.model.axis import Points
 from fodyn.model.calculus import differentiate
 from fodyn.model.compilation import require_compilable
 from fodyn.model.expression import symbol
+from fodyn.model.jumps import Jump, jumps_in
 from fodyn.model.model import Model
 from fodyn.solvers.batch import Batch
 from fodyn.solvers.methods.method import Context
 from fodyn.solvers.observers.in_the_loop import Alarms
 from fodyn.solvers.observers.observed_run import Progress
+from fodyn.solvers.observers.switching import Switching
+from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import Scheme
 from fodyn.solvers.vector_field import State, System
 
@@ -35,6 +38,7 @@ class Growth:
     diverged_at: float | None
     worst_cancellation: float  # the least share of a vector that survived Gram-Schmidt
     states: Floats  # (checkpoints, variables)
+    jump: Jump | None  # of f, which the run crosses and the tangent vectors do not feel
 
     @property
     def lost_precision(self) -> bool:
@@ -117,14 +121,17 @@ def measure_growth(
     size, count = len(model.variables), tangents.count
     # A fixed frame in general position: a coordinate axis may lie in an invariant plane.
     frame, _ = np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))
+    if tangents.restart and count == size:  # as in the published programs
+        frame = np.eye(size)
     alarms = Alarms(size, nonnegative=False)
+    switching = Switching(tuple(jumps_in(model.right_sides, model.variables)), size)
     batch = Batch(
         with_tangents(model, count),
         Points(points.parameters, np.tile(points.orders, count + 1)),
         [*model.initial, *frame.T[:count].ravel()],
         [*model.initial_rate, *[0.0] * (size * count)],
         scheme,
-        [alarms, _Renormaliser(size, count, tangents.restart)],
+        [alarms, switching, _Renormaliser(size, count, tangents.restart)],
     )
     alarms.prepare(batch, _BOUND)
     batch.buffers["interval"][...] = batch.buffers["renormalise_due"][...] = tangents.interval
@@ -148,6 +155,7 @@ def measure_growth(
             float(failures[lane] * scheme.step) or None,
             float(worst[lane]),
             paths[:, lane],
+            switching.crossed(batch, lane, Problem(model, points[[lane]]), checkpoints[0]),
         )
         for lane in range(len(points))
     ]

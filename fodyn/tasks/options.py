@@ -117,7 +117,7 @@ class Stepping(ModelOptions):
         None,
         "T",
         "Time to leave out of the analysis, though never out of the memory. "
-        "Default: half the run, or a tenth for exponents.",
+        "Default: half the run; for exponents a tenth, or none with restart.",
     )
 
     def for_recheck(self, step_factor: float, end: float) -> Self:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fodyn.analysis.attractors.regime import Regime, classify
+from fodyn.analysis.attractors.classification import classify
+from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points

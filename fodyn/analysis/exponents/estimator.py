@@ -105,7 +105,7 @@ class SpectrumJob:
         with within("renormalise"):
             interval = _DEFAULT_INTERVAL if renormalise is None else _in_steps(renormalise, scheme)
         tangents = Tangents(vectors, interval, memory == "restart")
-        start = read_transient(scheme, transient, 0.1)
+        start = read_transient(scheme, transient, 0 if tangents.restart else 0.1)
         if scheme.steps - scheme.steps_until(start) < 2 * _SEGMENTS:
             raise InputError(f"exponents need at least {2 * _SEGMENTS} steps after the transient")
         return cls(model.bare, scheme, tangents, start, keep_history)
@@ -154,17 +154,29 @@ class SpectrumJob:
     def _spectrum(
         self, times: Floats, growth: Growth, point: Points, progress: Progress
     ) -> Spectrum:
-        """Slopes of the log growth. A fitted slope averages out the swing within each cycle."""
+        """Slopes of the log growth. A fitted slope averages out the swing within each cycle.
+
+        Published tables with a restarted memory give the total growth over the time instead.
+        """
         duration, logs = float(times[-1] - times[0]), growth.logarithms
+        problem = Problem(self.model, point)
         if failed_at := growth.diverged_at:
-            stop = explain_failure(Problem(self.model, point), self.scheme, failed_at, progress)
+            stop = explain_failure(problem, self.scheme, failed_at, progress)
             return Spectrum((), (), duration, failed_at, stop=stop)
         if not np.isfinite(logs).all():
             return Spectrum((), (), duration, lost_precision=True)
-        running = _running_slopes(times, logs)
+        if growth.jump:
+            reason = (
+                f"{problem.place(growth.jump.terms[0])} makes f jump where the run crosses it, and "
+                "the tangent equation does not see a jump"
+            )
+            advice = "Write the switch as a steep tanh, which the step can resolve"
+            return Spectrum((), (), duration, stop=Stop("jump", reason, advice))
+        slopes = _running_averages if self.tangents.restart else _running_slopes
+        running = slopes(times, logs)
         order = np.argsort(-running[-1], kind="stable")
         parts = np.array_split(np.arange(len(times)), _SEGMENTS)
-        by_segment = [_running_slopes(times[part], logs[part])[-1] for part in parts]
+        by_segment = [slopes(times[part], logs[part])[-1] for part in parts]
         uncertainties = np.std(by_segment, axis=0, ddof=1) / math.sqrt(_SEGMENTS)
         history = np.column_stack([times[1:], running[:, order]])
         return Spectrum(
@@ -182,6 +194,10 @@ def _in_steps(interval: float, scheme: Scheme) -> int:
     if not 1 - 1e-9 <= steps <= scheme.steps:
         raise InputError(f"expected a time from the step {scheme.step:g} to the end time")
     return round(steps)
+
+
+def _running_averages(times: Floats, values: Floats) -> Floats:
+    return np.asarray((values[1:] - values[0]) / (times[1:] - times[0])[:, None])
 
 
 def _running_slopes(times: Floats, values: Floats) -> Floats:

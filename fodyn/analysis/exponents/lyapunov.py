@@ -1,4 +1,4 @@
-"""The Lyapunov exponents of one run or along a sweep, and the test for chaos."""
+"""The Lyapunov exponents of one run or along a sweep."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,6 +16,7 @@ from fodyn.solvers.stops.causes import Cause, count_stops
 # Exponents need a fixed step, so the usual advice to use adaptive does not apply.
 _ADVICE: dict[Cause, str] = {
     "step": "Use a smaller step, or the method trapezoid, which suits stiff systems",
+    "jump": "Ask for the exponents of one of them to see which",
     "unknown": "Try a smaller step",
 }
 
@@ -55,8 +56,10 @@ class Exponents:
         if self.axis:
             found += count_stops([s.stop.cause if s.stop else None for s in self.spectra], _ADVICE)
         elif stop := self.spectra[0].stop:
-            stop = replace(stop, advice=_ADVICE.get(stop.cause, ""))
-            found.append(stop.warning(self.spectra[0].diverged_at or 0))
+            if time := self.spectra[0].diverged_at:
+                found.append(replace(stop, advice=_ADVICE.get(stop.cause, "")).warning(time))
+            else:
+                found.append(f"there are no exponents: {stop}")
         if any(spectrum.stiff for spectrum in self.spectra):
             found.append(
                 "the step is too large for the fastest direction, so the exponents are unsure"
@@ -74,18 +77,3 @@ def measure_exponents(
     memory: MemoryKind = "restart" if job.tangents.restart else "full"
     interval = job.tangents.interval * job.scheme.step
     return Exponents(model, job.scheme, memory, interval, axis, tuple(engine.run(job, points)))
-
-
-def confirm_chaos(
-    model: Model, scheme: Scheme, transient: float, points: Points, engine: Engine
-) -> list[Spectrum]:
-    """The largest exponent, with full memory, at each of the points.
-
-    Exponents need a fixed step, so beside an adaptive run they take its output spacing, or the
-    model's step if that is smaller.
-    """
-    if not len(points):
-        return []
-    if scheme.tolerance:
-        scheme = Scheme("heun", min(model.step, scheme.step, scheme.end / 1000), scheme.end)
-    return engine.run(SpectrumJob.of(model, scheme, transient=transient, count=1), points)

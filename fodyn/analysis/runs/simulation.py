@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fodyn.analysis.attractors.regime import Regime, classify
+from fodyn.analysis.attractors.classification import classify
+from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.runs.error_estimate import ErrorEstimate, estimate_error
 from fodyn.analysis.runs.reference import probe_times
 from fodyn.analysis.runs.step_check import StepCheck, check_step

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from fodyn.analysis.attractors.regime import Regime, classify
+from fodyn.analysis.attractors.classification import classify
+from fodyn.analysis.attractors.regime import Regime
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 from fodyn.solvers.observers.in_the_loop import NOISE

@@ -56,7 +56,7 @@ def with_events(tracker: Tracker, curve: Curve) -> tuple[Floats, list[Event]]:
     for row, (start, stop) in enumerate(pairwise(curve.points)):
         before, after = marks[row : row + 2]
         if tracker.is_sharp(start, *curve.tangents[row : row + 2]):
-            changes = [(start.copy(), before, after)]
+            changes = [((start if tracker.family.bends_at(start) else stop).copy(), before, after)]
         else:
             changes = _locate(tracker, start, before, stop, after)
         for point, old, new in _coincident_merged(changes, tracker.family):

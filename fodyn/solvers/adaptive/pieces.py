@@ -52,12 +52,12 @@ class Pieces:
 
         return at
 
-    def grid(self, since: float) -> Floats:
+    def grid(self, since: float, samples: int = _SAMPLES) -> Floats:
         """Times close enough to tell every turn apart, from `since` or the stretch's start."""
         shown = self.times + self.steps > since
-        times = self.times[shown, None] + self.steps[shown, None] * np.arange(_SAMPLES) / _SAMPLES
+        times = self.times[shown, None] + self.steps[shown, None] * np.arange(samples) / samples
         inside = times[(times > since) & (times < self.until)]
-        return np.unique([max(since, self.times[0]), *inside, self.until])
+        return np.unique(np.concatenate([[max(since, self.times[0])], inside, [self.until]]))
 
 
 def roots_between(function: Callable[[Floats], Floats], lows: Floats, highs: Floats) -> Floats:

@@ -119,6 +119,7 @@ class Watcher:
             return Marks(*np.reshape([] if run.stop else self._marks[kind], (-1, 2)).T)
 
         return Observation(
+            variable=self._watch.variable,
             maxima=marks(MAXIMUM),
             minima=marks(MINIMUM),
             crossings=marks(CROSSING),

@@ -146,7 +146,7 @@ class Turns:
         batch.buffers["turn_size"][...] = NOISE * abs(initial)
 
     def take(self, batch: Batch) -> Floats:
-        """(rows, columns, lanes): kind, step, value and state. A lane that did not turn has kind 0."""
+        """(rows, columns, lanes): kind, step, value and state. The kind is 0 where no turn was."""
         return _take(batch, "turns")
 
 

@@ -35,6 +35,7 @@ class Marks:
 class Observation:
     """One trajectory after its transient."""
 
+    variable: int  # the watched one
     maxima: Marks
     minima: Marks
     crossings: Marks
@@ -47,6 +48,10 @@ class Observation:
     negative: tuple[int, float] | None  # the first variable to fall below zero, and when
     step: float  # 0 if it was not fixed
     stop: Stop | None = None  # why the run ended at `diverged_at`
+
+    @property
+    def cycles(self) -> int:
+        return min(len(self.maxima.times), len(self.minima.times))
 
     @property
     def rings(self) -> bool:
@@ -62,7 +67,7 @@ class ObservedRun:
         self, model: Model, points: Points, scheme: Scheme, watch: Watch, *more: Observer
     ) -> None:
         assert model.initial is not None
-        self._step = scheme.step
+        self._step, self._variable = scheme.step, watch.variable
         alarms, turns = Alarms(len(model.variables), model.nonnegative), Turns(watch.variable)
         self._loggers: list[Turns | Crossings] = [turns]
         if watch.section:
@@ -136,6 +141,7 @@ class ObservedRun:
         peaks = rows_of(MAXIMUM)
         taken = 0 if diverged else len(snapshots)
         return Observation(
+            variable=self._variable,
             maxima=marks(peaks),
             minima=marks(rows_of(MINIMUM)),
             crossings=marks(rows_of(CROSSING)),

@@ -10,7 +10,9 @@ from fodyn.arrays import Floats
 from fodyn.model.expression import TIME, Expr, symbols, walk
 from fodyn.solvers.problem import Problem
 
-Cause = Literal["blow-up", "growth", "step", "domain", "0/0", "underflow", "stalled", "unknown"]
+Cause = Literal[
+    "blow-up", "growth", "step", "domain", "0/0", "underflow", "stalled", "jump", "unknown"
+]
 
 _OUTCOMES: dict[Cause, str] = {
     "blow-up": "diverged: the solution blows up",
@@ -20,6 +22,7 @@ _OUTCOMES: dict[Cause, str] = {
     "0/0": "stopped at a 0/0",
     "underflow": "stopped, since a variable got too small for floating point",
     "stalled": "stalled, since no step met the tolerance",
+    "jump": "gave no exponents, since they cross a jump in f",
     "unknown": "stopped, and it would take too long to tell why",
 }
 _SWEEP_ADVICE: Mapping[Cause, str] = {

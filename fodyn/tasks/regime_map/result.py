@@ -22,6 +22,7 @@ _COLOURS = {
     "period-3": GREEN,
     "period-4": VERMILION,
     "longer period": BLUE,
+    "bursting": "#8C6D31",
     "irregular": PURPLE,
     "chaos": "#3B1F4F",
     "not settled": "#E4E4E4",

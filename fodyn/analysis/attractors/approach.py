@@ -1,0 +1,141 @@
+"""Is a run that does not keep oscillating closing in on an equilibrium?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fodyn.analysis.attractors.regime import Regime, slowest_approach
+from fodyn.analysis.equilibria.newton import Equations
+from fodyn.analysis.equilibria.singular_points import filled_in
+from fodyn.analysis.equilibria.totals import anchored, conserved_totals
+from fodyn.analysis.stability.local import Linearised
+from fodyn.analysis.stability.matignon import judge
+from fodyn.arrays import Flags, Floats
+from fodyn.model.axis import Points
+from fodyn.model.model import Model
+from fodyn.solvers.observers.in_the_loop import NOISE
+from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.stops.underflow import UNDERFLOW, have_underflown
+
+_AT_REST = 1e-8  # relative distance from the equilibrium
+
+
+def approaches(model: Model, points: Points, observations: Sequence[Observation]) -> list[Regime]:
+    if not observations:
+        return []
+    filled, end = filled_in(model), observations[0].time
+    finals = np.array([seen.state for seen in observations])
+    finals[np.abs(finals) < UNDERFLOW] = 0
+    rests, found = lasting_roots(filled, finals, points.parameters, end)
+    linear = Linearised.at(model, rests, points.parameters, end)
+    regimes = []
+    for row, seen in enumerate(observations):
+        problem, rest = Problem(model, points[[row]]), rests[row]
+        if not found[row]:
+            regimes.append(_adrift(model, seen))
+            continue
+        if not linear.eigenvalues[row].all() and not linear.invasion_rates[row]:
+            rest = _limit_on_continuum(replace(problem, model=filled), seen, rest)
+        growing = linear.jacobians[row].diagonal() > 0
+        regimes.append(approach(problem, seen, rest, _repels(linear, row, problem, seen), growing))
+    return regimes
+
+
+def lasting_roots(
+    model: Model, starts: Floats, parameters: Floats, time: float
+) -> tuple[Floats, Flags]:
+    """The root near each start, and whether there is one that does not move with t."""
+    equations = Equations.of(model)
+    roots, found = equations.polish(starts, parameters, time)
+    return roots, found & equations.are_roots(roots, parameters, 0.77 * time)
+
+
+def _repels(linear: Linearised, row: int, problem: Problem, seen: Observation) -> bool:
+    """A variable that has stayed exactly zero cannot leave its invariant plane."""
+    moving = seen.snapshots.values.any(axis=0) | np.not_equal(problem.model.initial or 0, 0)
+    block = linear.jacobians[row][np.ix_(moving, moving)]
+    if moving.all() or not np.isfinite(block).all():
+        return linear.verdict(row, problem.orders) == "unstable"
+    values, orders = np.linalg.eigvals(block).astype(complex), problem.point.orders[0, moving]
+    return bool(moving.any()) and judge(block, values, orders.tolist()) == "unstable"
+
+
+def _limit_on_continuum(problem: Problem, seen: Observation, nearest: Floats) -> Floats:
+    """Where equilibria are not isolated, the nearest is not the limit.
+
+    Extrapolate in t^(-q), and keep to the totals that the equations conserve.
+    """
+    times, states, order = seen.snapshots.times, seen.snapshots.values, min(problem.orders)
+    middle, model, parameters = len(times) // 2, problem.model, problem.point.parameters
+    if not 0 < times[middle] < times[-1]:
+        return nearest
+    ratio = (times[middle] / times[-1]) ** order if order < 1 else 0
+    guess = np.where(nearest == 0, 0, (states[-1] - ratio * states[middle]) / (1 - ratio))
+    equations = Equations.of(anchored(model, conserved_totals(model, problem.point)))
+    for straight in (True, False):
+        [limit], [found] = equations.polish(guess[None], parameters, seen.time, nearest=straight)
+        if found:
+            return np.asarray(limit)
+    return nearest
+
+
+def approach(
+    problem: Problem,
+    seen: Observation,
+    rest: Floats,
+    repels: bool = False,
+    growing: Flags | None = None,
+    ripple: Floats | float = 0,
+) -> Regime:
+    """`ripple` is how far the scheme itself keeps the state from settling."""
+    model, times, states = problem.model, seen.snapshots.times, seen.snapshots.values
+    times, states = times[times >= times[-1] / 2], states[times >= times[-1] / 2]
+    # Each variable is measured by its own size, so that a small one cannot grow unseen.
+    sizes = np.maximum(np.abs(states).max(axis=0), np.abs(model.initial or 0))
+    sizes = np.maximum(sizes, 1e-6 * sizes.max() or 1)
+    distances, quarter = np.abs(states - rest) / sizes, max(1, len(times) // 4)
+    distances = np.maximum(distances - (ripple / sizes).max(), 0)
+    earlier, later = distances[:quarter].max(axis=0), distances[-quarter:].max(axis=0)
+    early, late = earlier.max(), later.max()
+    where = f"({', '.join(f'{x:.6g}' for x in rest[:6])}{', ...' * (len(rest) > 6)})"
+    leaving = repels and (
+        (later > 2 * earlier).any() or have_underflown(model, states[-1])[growing].any()
+    )
+    if late <= _AT_REST and not leaving:
+        return Regime("equilibrium", f"at rest at {where}", rest=tuple(rest.tolist()))
+    if np.abs(rest).max() > 100 * sizes.max():
+        return _adrift(model, seen)
+    with np.errstate(all="ignore"):
+        power = np.log(early / late) / np.log(times[-quarter] / times[0])
+    gap = f"{np.abs(states[-1] - rest).max():.2g} from {where}"
+    if repels:
+        return Regime("not settled", f"{gap}, which is unstable{_hint(model, seen)}")
+    if not power > slowest_approach(problem.point.orders[0]):
+        return Regime("not settled", f"{gap}, and not yet closing in{_hint(model, seen)}")
+    return Regime("equilibrium", f"{gap}, closing like t^-{power:.2f}", rest=tuple(rest.tolist()))
+
+
+def _adrift(model: Model, seen: Observation) -> Regime:
+    name, count = model.variables[seen.variable], len(seen.maxima.times)
+    if count > 3:
+        return Regime("not settled", f"the swing of {name} is dying, but no equilibrium is near")
+    if count:
+        peaks = f"{count} peaks" if count > 1 else "1 peak"
+        return Regime("not settled", f"{name} has {peaks} after the transient, too few to classify")
+    hint = _hint(model, seen)
+    return Regime("not settled", f"{name} does not oscillate, and no equilibrium is near{hint}")
+
+
+def oscillating_variables(seen: Observation) -> list[int]:
+    """As far as the snapshots show, and besides the watched one."""
+    changes, sizes = np.diff(seen.snapshots.values, axis=0), np.abs(seen.state)
+    turning = (changes > NOISE * sizes).any(axis=0) & (changes < -NOISE * sizes).any(axis=0)
+    return [i for i in np.flatnonzero(turning).tolist() if i != seen.variable]
+
+
+def _hint(model: Model, seen: Observation) -> str:
+    if len(seen.maxima.times) or not (others := oscillating_variables(seen)):
+        return ""
+    return f". {model.variables[others[0]]} rises and falls, so watch that with variable"

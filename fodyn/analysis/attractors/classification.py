@@ -1,0 +1,30 @@
+"""What did a run do in the end: rest, cycle, wander or blow up?"""
+
+from collections.abc import Sequence
+
+from fodyn.analysis.attractors.approach import approaches
+from fodyn.analysis.attractors.oscillation import oscillation
+from fodyn.analysis.attractors.regime import Regime
+from fodyn.analysis.attractors.sliding import on_a_switch
+from fodyn.model.axis import Points
+from fodyn.model.model import Model
+from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.problem import Problem
+
+
+def classify(model: Model, points: Points, observations: Sequence[Observation]) -> list[Regime]:
+    regimes = [
+        _unless_calm(Problem(model, points[[k]]), seen) for k, seen in enumerate(observations)
+    ]
+    calm = [index for index, regime in enumerate(regimes) if regime is None]
+    resting = approaches(model, points[calm], [observations[index] for index in calm])
+    return [regime or resting.pop(0) for regime in regimes]
+
+
+def _unless_calm(problem: Problem, seen: Observation) -> Regime | None:
+    if stop := seen.stop:
+        return Regime(stop.outcome, stop.reason, cause=stop.cause)
+    if seen.rings:
+        regime = Regime("not settled", "it oscillates from step to step, so the step is too large")
+        return on_a_switch(problem, seen, regime)
+    return on_a_switch(problem, seen, oscillation(problem, seen))

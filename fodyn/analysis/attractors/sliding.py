@@ -1,0 +1,64 @@
+"""Runs that slide along a switch of f, where a fixed step chatters from side to side."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fodyn.analysis.attractors.approach import approach, lasting_roots
+from fodyn.analysis.attractors.regime import Regime
+from fodyn.arrays import Floats
+from fodyn.model.calculus import differentiate
+from fodyn.model.expression import ONE, ZERO, symbol
+from fodyn.model.jumps import Jump, jumps_in
+from fodyn.model.printing import as_text
+from fodyn.model.theory import Formula
+from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.problem import Problem
+
+_SHARE = "(share)"
+_RIPPLE = 3  # steps' worth of the jump in f
+_CHATTER = 20  # steps from one maximum to the next
+
+
+def on_a_switch(problem: Problem, seen: Observation, regime: Regime | None) -> Regime | None:
+    """The `regime`, unless sliding explains the run better."""
+    model, (times, states) = problem.model, (seen.snapshots.times, seen.snapshots.values)
+    for jump in jumps_in(model.right_sides, model.variables):
+        sides = [jump.blended(model.right_sides, share) for share in (ZERO, ONE)]
+        below, above = (problem.evaluate(side, times, states) for side in sides)
+        ripple = _RIPPLE * seen.step ** problem.point.orders[0] * np.abs(above - below)[-1]
+        ripple += 0 if seen.step else seen.blur
+        slopes = [differentiate([jump.gap], {name: ONE})[0] for name in model.variables]
+        gaps, normals = np.split(problem.evaluate([jump.gap, *slopes], times, states), [1], axis=1)
+        near = np.abs(gaps[:, 0]) <= np.abs(normals) @ ripple
+        sliding = near & (np.vecdot(normals, below) > 0) & (np.vecdot(normals, above) < 0)
+        switch = as_text(jump.terms[0])
+        if sliding[-3:].all() and (rest := _rest_on(jump, problem, seen)) is not None:
+            resting = approach(problem, seen, rest, ripple=ripple)
+            if resting.rest:
+                return replace(resting, evidence=f"{resting.evidence}, sliding along {switch}")
+        quick = np.sum(np.diff(seen.maxima.times) < _CHATTER * seen.step) > 10
+        erratic = regime and regime.kind in ("irregular", "bursting")
+        if (
+            seen.step
+            and regime
+            and (quick or sliding.sum() > 1)
+            and (erratic or quick & near.any())
+        ):
+            advice = "Use the method adaptive, which slides along it"
+            return Regime("not settled", f"the step chatters at the switch {switch}. {advice}")
+    return regime
+
+
+def _rest_on(jump: Jump, problem: Problem, seen: Observation) -> Floats | None:
+    """Filippov's equilibrium: a point of the switch where a blend of the two sides is zero."""
+    model = problem.model
+    right_sides = [*jump.blended(model.right_sides, symbol(_SHARE)), jump.gap]
+    blended = replace(
+        model,
+        variables=(*model.variables, _SHARE),
+        equations=tuple(Formula("", expression) for expression in right_sides),
+    )
+    start = np.append(seen.state, 0.5)[None]
+    [root], [found] = lasting_roots(blended, start, problem.point.parameters, seen.time)
+    return root[:-1] if found and 0 <= root[-1] <= 1 else None

@@ -1,0 +1,30 @@
+"""Variables that are angles: f repeats when one of them grows by a full turn."""
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.model.calculus import jacobian
+from fodyn.model.evaluation import Evaluator
+from fodyn.model.expression import symbols, walk
+from fodyn.model.model import Model
+
+
+def full_turns(model: Model, parameters: Floats) -> Floats:
+    """For each variable, its period; 0 if it is no angle."""
+    turns, nodes = np.zeros(len(model.variables)), walk(model.right_sides)
+    phases = [node.args[0] for node in nodes if node.op in ("sin", "cos", "tan")]
+    if symbols(phases).isdisjoint(model.variables):
+        return turns
+    values = dict(zip(model.parameters, parameters, strict=True))
+    states = np.random.default_rng(0).uniform(0.1, 2, (4, len(turns)))
+
+    def rates(states: Floats) -> Floats:
+        return Evaluator(model.right_sides)(model.scope(states, 0.7) | values)
+
+    for i, slopes in enumerate(zip(*jacobian(phases, model.variables), strict=True)):
+        frequencies = np.abs(Evaluator(slopes)(model.scope(states[0], 0.7) | values))
+        if frequencies.any():
+            turn = 2 * np.pi / frequencies[frequencies != 0].min()
+            turned = states + turn * np.eye(len(turns))[i]
+            turns[i] = turn * np.allclose(rates(turned), rates(states), rtol=1e-9, atol=0)
+    return turns

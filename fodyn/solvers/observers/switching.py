@@ -1,0 +1,58 @@
+"""Does a run cross a place where f jumps?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fodyn.jit.values import Value
+from fodyn.model.calculus import rounding_scale
+from fodyn.model.expression import ONE, ZERO
+from fodyn.model.jumps import Jump
+from fodyn.solvers.batch import Batch
+from fodyn.solvers.methods.method import Context
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.vector_field import State
+
+
+@dataclass(frozen=True)
+class Switching:
+    """The latest step that crosses each surface."""
+
+    jumps: tuple[Jump, ...]
+    variables: int  # how many of the leading variables are the model's
+
+    def watch(self, context: Context, n: Value, before: State, state: State) -> None:
+        field, gaps = context.field, [jump.gap for jump in self.jumps]
+        if not gaps:
+            return
+        steps = field.trace.buffer(
+            "switching", len(gaps), 1 + 2 * self.variables, width=field.lanes
+        )
+        row = [n, *before[: self.variables], *state[: self.variables]]
+        sides = zip(
+            field.evaluate(gaps, n - 1, before), field.evaluate(gaps, n, state), strict=True
+        )
+        for k, (old, new) in enumerate(sides):
+            with field.trace.when(crossed := old * new < 0, rare=True):
+                for column, value in enumerate(row):
+                    steps[k, column] = crossed.choose(value, steps[k, column])
+
+    def crossed(self, batch: Batch, lane: int, problem: Problem, since: int) -> Jump | None:
+        """One that was crossed after the step `since`, unless f is continuous there."""
+        for k, jump in enumerate(self.jumps):
+            n, *states = batch.buffers["switching"][k, :, lane]
+            if n <= since:
+                continue
+            step = batch.buffers["step"].item()
+            start, stop = np.column_stack([[(n - 1) * step, n * step], np.reshape(states, (2, -1))])
+            side = np.sign(problem.evaluate([jump.gap], start[0], start[1:]))
+            for _ in range(40):
+                middle = (start + stop) / 2
+                same = np.sign(problem.evaluate([jump.gap], middle[0], middle[1:])) == side
+                start, stop = (middle, stop) if same else (start, middle)
+            own = problem.model.right_sides
+            forms = jump.blended(own, ZERO), jump.blended(own, ONE), rounding_scale(own)
+            below, above, scales = (problem.evaluate(f, start[0], start[1:]) for f in forms)
+            if (np.abs(above - below) > 1e-8 * (scales + np.abs(states).max())).any():
+                return jump
+        return None
