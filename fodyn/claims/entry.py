@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fodyn.model.value_types import Formula, OneOrMore
-from fodyn.output.report import ClaimVerdict
+from fodyn.output.report import ClaimVerdict, Difference
 from fodyn.reading.schema import Schema
 
 
@@ -17,6 +17,11 @@ class ClaimEntry(Schema):
     task: str
     at: str | None = None
     """The named equilibrium that the claim is about."""
+    about: Literal["equations", "scheme"] | None = None
+    """The converged solution, or what the task's own method and step give. Default: the
+    equations, but for homotopy the scheme."""
+    quantity: str = ""
+    """The paper's name for what is computed. Default: the expression."""
 
     value: OneOrMore[Formula] = Field(default_factory=list)
     """Expressions to compare with the printed numbers, or with `formula`."""
@@ -48,5 +53,9 @@ class ClaimEntry(Schema):
     """The paper's own premise for the claim. Where it fails, the verdict is inconclusive."""
     verdict: ClaimVerdict = "reproduced"
     """The verdict that is expected. Any other makes the run exit with status 1."""
+    difference: Difference = "result"
+    """Whether a verdict of `differs` is a misprint, or a result that does not hold."""
+    one_character: bool = False
+    """Whether one character, printed or read otherwise, would remove the difference."""
     note: str = ""
     """Why the paper and the computation differ."""

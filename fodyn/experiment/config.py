@@ -61,6 +61,8 @@ class Config(TheoryEntries):
     title: str = ""
     paper: str = ""
     """The citation. The index groups configs by it."""
+    read_as: str = ""
+    """The form in which the paper was read, such as text extracted from its PDF."""
     description: str = ""
     based_on: str | None = None
     """A config, by built-in name or path, whose paper, model, theory and settings carry over."""

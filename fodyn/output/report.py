@@ -8,6 +8,7 @@ from typing import Literal
 from fodyn.output.blocks import Block, Heading, Paragraph, Picture, Table
 
 ClaimVerdict = Literal["reproduced", "differs", "inconclusive"]
+Difference = Literal["result", "misprint"]
 
 REPORT = "report.md"
 _METHOD = (
