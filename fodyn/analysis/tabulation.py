@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from fodyn.analysis.stability.theorems import theory_scope
 from fodyn.arrays import Floats
@@ -25,11 +25,13 @@ class Tabulation:
         return self.evaluate([self.model.theory.quantities[n].expression for n in self.names])
 
     def evaluate(self, expressions: list[Expr]) -> Floats:
-        model, name, values = self.model, self.axis.name, self.axis.values
+        return Evaluator(expressions)(self.scope(self.axis.values))
+
+    def scope(self, values: Floats) -> dict[str, ArrayLike]:
+        """The names' values at any places on the axis."""
+        model, name = self.model, self.axis.name
         scope = theory_scope(model, model.initial)
         if name in model.parameters:
             columns = Evaluator(model.parameters_in(name))({name: values}).T
-            scope |= dict(zip(model.parameters, columns, strict=True))
-        else:
-            scope[TIME.name if name == "t" else ORDER] = values
-        return np.asarray(Evaluator(expressions)(scope))
+            return scope | dict(zip(model.parameters, columns, strict=True))
+        return scope | {TIME.name if name == "t" else ORDER: values}

@@ -1,29 +1,19 @@
-"""A config's claim as a test, and the verdict from running that test."""
+"""A config's claim, checked and turned into a test."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.named import check_name
-from fodyn.analysis.sweep import Engine
-from fodyn.claims import behaviour, numbers, paths, theory
+from fodyn.claims import behaviour, numbers, paths, sweeps, theory
 from fodyn.claims.entry import ClaimEntry
+from fodyn.claims.evidence import Test
 from fodyn.claims.measures import read_formula
-from fodyn.claims.outcome import Evidence, Test
+from fodyn.claims.numbers import Subject
+from fodyn.claims.printed import read_printed
 from fodyn.errors import InputError, unknown, within
-from fodyn.output.report import ClaimVerdict, Finding
-from fodyn.solvers.scheme import ADAPTIVE
 from fodyn.tasks.registry import TASK_TYPES
-from fodyn.tasks.result import Result
-from fodyn.tasks.task import Task, written
-
-_VERDICTS: dict[bool | None, ClaimVerdict] = {
-    True: "reproduced",
-    False: "differs",
-    None: "inconclusive",
-}
-_VARIATIONS = {"at half the step": (0.5, 1), "at twice the end time": (1, 2)}
+from fodyn.tasks.task import Task
 
 # Any task can have the first tests. A task lists those of the others that it allows.
 _GENERAL_TESTS = ("value", "holds", "theorem", "stability")
@@ -39,7 +29,8 @@ class Claim:
     entry: ClaimEntry
     task: Task
     test: Test
-    qualitative: bool  # whether the verdict must survive a finer step and a longer run
+    converged: bool  # whether it is about the equations, and not about the task's scheme
+    compares_ends: bool  # whether it is about the runs' last states, which an end time decides
 
 
 def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
@@ -62,10 +53,12 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
         raise InputError(
             f"a verdict of '{entry.verdict}' needs a `note` that says why", ("verdict",)
         )
+    for key in ("difference", "one_character"):
+        if key in entry.model_fields_set and entry.verdict != "differs":
+            raise InputError("goes with `verdict: differs`", (key,))
+    if entry.about == "scheme" and not task.steps_in_time:
+        raise InputError(f"a {task.type.name} task has no scheme", ("about",))
     check_name(task.model, entry.at)
-    qualitative = task.steps_in_time and way not in ("value", "theorem", "stability")
-    if qualitative:
-        _check_variations(task)
     if way == "value":
         test = _value_test(entry, task)
     else:
@@ -73,29 +66,25 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
             test = _test(way, entry, task)
     if entry.given:
         with within("given"):
-            test = numbers.provided(read_formula(entry.given, task, entry.at), entry.at, test)
-    return Claim(name, entry, task, test, qualitative)
-
-
-def _check_variations(task: Task) -> None:
-    for phrase, factors in _VARIATIONS.items():
-        try:
-            task.altered(*factors)
-        except InputError as error:
-            raise InputError(f"cannot be checked {phrase}: {error.reason}", ("task",)) from None
+            premise = Subject([read_formula(entry.given, task, entry.at)], entry.at)
+        test = numbers.provided(premise, test)
+    restarts = task.steps_in_time and task.options.method == "homotopy"
+    converged = entry.about == "equations" or not (entry.about or restarts)
+    return Claim(name, entry, task, test, converged, way in ("holds", "increases"))
 
 
 def _value_test(entry: ClaimEntry, task: Task) -> Test:
     with within("value"):
         values = [read_formula(text, task, entry.at) for text in entry.value]
+    subject = Subject(values, entry.at, entry.quantity)
     if not entry.formula:
         with within("printed"):
-            return numbers.equals_printed(values, numbers.read_printed(entry.printed), entry.at)
+            return numbers.equals_printed(subject, read_printed(entry.printed))
     with within("formula"):
         if len(entry.formula) != len(values):
             raise InputError(f"expected {len(values)}, one for each `value`")
         closed = [read_formula(text, task, entry.at) for text in entry.formula]
-    return numbers.equals_closed_form(values, closed, entry.at)
+    return numbers.equals_closed_form(subject, closed)
 
 
 def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
@@ -103,11 +92,11 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
     on_path = partial(read_formula, given, task, at, measures=False)
     match way:
         case "holds":
-            return numbers.holds(read_formula(given, task, at), at)
+            return numbers.holds(Subject([read_formula(given, task, at)], at, entry.quantity))
         case "increases":
             if len(task.runs) < 2:
                 raise InputError(f"compares runs, so the task '{task.name}' needs `vary`")
-            return numbers.increases(read_formula(given, task, at), at)
+            return numbers.increases(Subject([read_formula(given, task, at)], at, entry.quantity))
         case "theorem":
             _check_theorem(task, given, entry.case)
             return theory.applies(given, entry.case)
@@ -115,8 +104,10 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
             if at is None:
                 raise InputError("name the equilibrium with `at`")
             return theory.has_stability(given, at)
-        case "always" | "eventually":
-            return paths.throughout(on_path(), at, after_transient=way == "eventually")
+        case "always":
+            return paths.always(on_path(), at)
+        case "eventually":
+            return paths.eventually(on_path(), at)
         case "below_start":
             return paths.below_start(on_path(), at)
         case "behaviour":
@@ -124,7 +115,7 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
             return behaviour.behaves(given, at)
     for word in given:
         behaviour.check_behaviour(word)
-    return behaviour.passes_through(given) if way == "passes" else behaviour.shows_only(given)
+    return sweeps.passes_through(given) if way == "passes" else sweeps.shows_only(given)
 
 
 def _check_theorem(task: Task, name: str, case: str | None) -> None:
@@ -134,40 +125,3 @@ def _check_theorem(task: Task, name: str, case: str | None) -> None:
         raise InputError(unknown("theorem", name, theorems))
     if case is not None and case not in theorems[name].cases:
         raise InputError(unknown("case", case, theorems[name].cases))
-
-
-def _worded_for(task: Task, phrase: str) -> str:
-    if task.options.method == ADAPTIVE:
-        return phrase.replace("half the step", "a tenth of the tolerance")
-    return phrase
-
-
-class Judge:
-    """Gives verdicts. Claims on one task share its runs at other steps and end times."""
-
-    def __init__(self, engine: Engine, announce: Callable[[str], None]) -> None:
-        self._engine = engine
-        self._announce = announce
-        self._variations: dict[tuple[str, str], Evidence] = {}
-
-    def judge(self, claim: Claim, results: Sequence[Result]) -> Finding:
-        outcome = claim.test(Evidence(claim.task, results, self._engine))
-        holds, computed = outcome.holds, outcome.computed
-        for phrase in _VARIATIONS if claim.qualitative and holds is not None else ():
-            other = claim.test(self._varied(claim.task, phrase))
-            if other.holds != holds:
-                how = _worded_for(claim.task, phrase)
-                holds, computed = None, f"{computed}; but {how}, {other.computed}"
-                break
-        entry, printed = claim.entry, written(claim.entry.printed)
-        return Finding(
-            claim.id, entry.where, printed, computed, _VERDICTS[holds], entry.verdict, entry.note
-        )
-
-    def _varied(self, task: Task, phrase: str) -> Evidence:
-        if (task.name, phrase) not in self._variations:
-            self._announce(f"{task.name}, {_worded_for(task, phrase)}")
-            altered = task.altered(*_VARIATIONS[phrase])
-            evidence = Evidence(altered, altered.perform(self._engine), self._engine)
-            self._variations[task.name, phrase] = evidence
-        return self._variations[task.name, phrase]

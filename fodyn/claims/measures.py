@@ -1,22 +1,34 @@
-"""The names that a claim's expressions may use, and their values in a result."""
+"""The names that a claim's expressions may use, and their values with their errors."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product, zip_longest
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from fodyn.analysis.equilibria.newton import Equations
+from fodyn.analysis.equilibria.totals import anchored
+from fodyn.analysis.runs.simulation import Simulation
 from fodyn.analysis.stability.linearisation import Equilibrium
-from fodyn.analysis.stability.named import named, uses_equilibrium
+from fodyn.analysis.stability.matignon import critical_orders
+from fodyn.analysis.stability.named import named, stability_of, uses_equilibrium
 from fodyn.analysis.stability.theorems import theory_scope
+from fodyn.arrays import Floats
+from fodyn.claims.evidence import Evidence
+from fodyn.claims.outcome import Outcome
 from fodyn.errors import InputError
+from fodyn.model.axis import Points
 from fodyn.model.expression import TIME, symbols
 from fodyn.model.file import read_theory_formula
-from fodyn.model.model import ORDER
+from fodyn.model.intervals import Bounded, Enclosure
+from fodyn.model.model import ORDER, Model
 from fodyn.model.theory import Formula
 from fodyn.tasks.curves import CurveResult
-from fodyn.tasks.result import Result, Scope
 from fodyn.tasks.task import Task
+
+Measured = tuple[Floats, Floats]  # a state, and its errors
 
 _OF_EQUILIBRIUM = ("critical_order", "discriminant", "sign_changes", "matches")
 
@@ -46,24 +58,86 @@ def read_formula(text: str, task: Task, at: str | None, *, measures: bool = True
     return formula
 
 
-def scopes(result: Result, at: str | None) -> Iterator[Scope]:
-    """The values of the names: once, or for each equilibrium that is named `at`.
+def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[Bounded]:
+    """The values of the formulas' names: once, or for each equilibrium that is named `at`.
 
     The variables stand for a simulation's last state, and otherwise for the equilibrium.
     """
-    model, (state, time) = result.model, result.last_state()
+    model, used = run.model, symbols(formula.expression for formula in formulas)
+    measured, state, time = {}, None, math.nan
+    if follows_the_run(run, formulas):
+        state, time = run.solution.last(), run.solution.grid[-1]
+        if "path_length" in used:
+            measured["path_length"] = Enclosure.around(*run.solution.length())
+    elif not used.isdisjoint(run.result.claim_names(model, run.result.options)):
+        measured = run.measured
     if at is None:
-        yield result.claim_values() | theory_scope(model, state, time=time)
-        return
-    matches = named(model, at)
+        return [measured | bounded_scope(model, state, None, time)]
+    found, matches = [], named(model, at)
+    count = Enclosure(len(matches), len(matches), len(matches) if _all_found(model) else math.inf)
     for equilibrium in matches:
-        rest = equilibrium.coordinates
-        distance = math.nan if state is None else np.linalg.norm(state - rest)
-        measured = {"matches": len(matches), "distance": distance, **_of_equilibrium(equilibrium)}
-        yield measured | result.claim_values() | theory_scope(model, state, rest, time)
+        rest = located(model, equilibrium)
+        own = _of_equilibrium(model, equilibrium) | {"matches": count}
+        own["distance"] = _distance(state, rest) if state else Enclosure.around(math.nan)
+        found.append(own | measured | bounded_scope(model, state, rest, time))
+    return found
 
 
-def _of_equilibrium(equilibrium: Equilibrium) -> Scope:
+def follows_the_run(run: Evidence, formulas: Sequence[Formula]) -> bool:
+    names = {*run.model.variables, TIME.name, "distance", "path_length"} - {*run.model.parameters}
+    used = symbols(formula.expression for formula in formulas)
+    return isinstance(run.result, Simulation) and not used.isdisjoint(names)
+
+
+def bounded_scope(
+    model: Model, state: Measured | None, rest: Measured | None, time: ArrayLike = math.nan
+) -> Bounded:
+    def shifted(sign: int) -> dict[str, ArrayLike]:
+        now, resting = (None if x is None else x[0] + sign * x[1] for x in (state, rest))
+        return theory_scope(model, now, resting, time)
+
+    value, low, high = map(shifted, (0, -1, 1))
+    return {n: Enclosure(*(np.asarray(own[n]) for own in (value, low, high))) for n in value}
+
+
+def located(model: Model, equilibrium: Equilibrium) -> Measured:
+    point, within = equilibrium.coordinates, anchored(model, stability_of(model).totals)
+    [errors] = Equations.of(within).uncertainties(point[None], Points.of(model).parameters)
+    return point, np.nan_to_num(errors) + 4 * np.spacing(np.abs(point)) * (point != 0)
+
+
+def absent(model: Model, at: str | None) -> Outcome:
+    if _all_found(model):
+        return Outcome(False, f"there is no {at}")
+    return Outcome(None, f"no {at} was found, but the search may have missed it")
+
+
+def _all_found(model: Model) -> bool:
+    return stability_of(model).exhaustive
+
+
+def _distance(state: Measured, rest: Measured) -> Enclosure:
+    return Enclosure.around(np.linalg.norm(state[0] - rest[0]), np.linalg.norm(state[1] + rest[1]))
+
+
+def _of_equilibrium(model: Model, equilibrium: Equilibrium) -> Bounded:
+    """The errors are the changes that rounding the Jacobian otherwise would make."""
+    own, values = _linear_measures(equilibrium), equilibrium.eigenvalues
+    place = equilibrium.coordinates[None], Points.of(model).parameters
+    others = []
+    for jacobian in Equations.of(model).alternative_jacobians(*place)[:, 0] if len(values) else ():
+        moved = np.linalg.eigvals(jacobian)
+        moved = moved[np.abs(moved - values[:, None]).argmin(axis=1)] * (values != 0)
+        order = float(critical_orders(moved.astype(complex)))
+        other = replace(equilibrium, jacobian=jacobian, eigenvalues=moved, critical_order=order)
+        others.append(_linear_measures(other))
+    return {
+        name: Enclosure.around(value, 4 * max((abs(o[name] - value) for o in others), default=0))
+        for name, value in own.items()
+    }
+
+
+def _linear_measures(equilibrium: Equilibrium) -> dict[str, float]:
     routh, size = equilibrium.routh_table, len(equilibrium.point)
     values = {
         "critical_order": equilibrium.critical_order,
@@ -75,4 +149,5 @@ def _of_equilibrium(equilibrium: Equilibrium) -> Scope:
         },
         **{f"jacobian_{i + 1}_{j + 1}": x for (i, j), x in np.ndenumerate(equilibrium.jacobian)},
     }
-    return {name: math.nan if value is None else value for name, value in values.items()}
+    smooth = len(equilibrium.eigenvalues)
+    return {name: x if smooth and x is not None else math.nan for name, x in values.items()}

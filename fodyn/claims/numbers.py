@@ -1,139 +1,183 @@
 """Claims about numbers, closed forms and conditions."""
 
 import math
-import re
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from fodyn.analysis.stability.theorems import check_condition
-from fodyn.claims.measures import scopes
-from fodyn.claims.outcome import Evidence, Outcome, Test, all_of, for_each_run
-from fodyn.errors import DECIMAL_COMMA, InputError, excerpt
-from fodyn.model.evaluation import evaluate
+from fodyn.claims.evidence import Evidence, Test, for_each_run
+from fodyn.claims.measures import absent, follows_the_run, scopes
+from fodyn.claims.outcome import Outcome, unanimous
+from fodyn.claims.printed import Printed
+from fodyn.model.expression import COMPARISONS, walk
+from fodyn.model.intervals import Bounded, Enclosure, enclose
 from fodyn.model.theory import Formula
-from fodyn.output.numbers import comparison, real, reals
-from fodyn.tasks.result import Result
+from fodyn.output.numbers import grouped, real, uncertain
 
-_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?")
-_SAME = 1e-9  # relative difference below which a closed form equals a computed value
-
-
-def read_printed(texts: Sequence[str]) -> list[Decimal]:
-    """Numbers with the digits as printed: one, a list, or a tuple such as (1.2, 3.40)."""
-    joined = re.sub("[−–]", "-", ", ".join(texts)).strip().removeprefix("(").removesuffix(")")
-    if re.fullmatch(r"-?\d+,\d+", joined) or re.search(r"(?<![.\d])\d+,\d+, |, -?\d+,\d", joined):
-        raise InputError(DECIMAL_COMMA)
-    parts = [part.strip() for part in joined.split(",")]
-    if not all(map(_NUMBER.fullmatch, parts)):
-        raise InputError(
-            f"expected numbers to compare `value` with, but found '{excerpt(joined)}'. For a "
-            "closed form, give `formula`"
-        )
-    return [Decimal(part) for part in parts]
+# As shares of a value:
+_SAME = 1e-9  # a closed form this close to it is equal,
+_KNOWN = 1e-6  # and so is one within its error, if that is this small
+_MOST_SIDES = 4
 
 
-def matches_printed(printed: Sequence[Decimal], values: Sequence[float]) -> bool:
-    """Within one unit of the last digit, since papers truncate as well as round.
+@dataclass(frozen=True)
+class Subject:
+    """What a claim computes."""
 
-    A whole number among decimals, as the 2 in (0.6, 0.333, 2), is held to their last digit.
-    """
-    exponents = [int(number.as_tuple().exponent) for number in printed]
-    units = [10.0 ** (exponent or min(exponents)) for exponent in exponents]
-    return len(printed) == len(values) and all(
-        abs(value - float(number)) < unit * (1 - 1e-9)
-        for number, value, unit in zip(printed, values, units, strict=True)
-    )
+    formulas: Sequence[Formula]
+    at: str | None
+    quantity: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.quantity or grouped([formula.text for formula in self.formulas])
+
+    def values(self, scope: Bounded, near: Sequence[Printed] = ()) -> list[Enclosure]:
+        """Where a name has several values, as `hopf` may, a printed number chooses among them."""
+        found = enclose([formula.expression for formula in self.formulas], _defaults(scope))
+        for k, (formula, printed) in enumerate(zip(self.formulas, near, strict=False)):
+            if (choice := scope.get(formula.expression.name)) and np.ndim(choice.value):
+                row = np.abs(choice.value - float(printed.number)).argmin()
+                found[k] = Enclosure(*(part[row] for part in choice))
+        return found
+
+    def judged(self, test: Callable[[Bounded], Outcome], *more: Formula) -> Test:
+        """In each run, and at each equilibrium of that name."""
+
+        def on_run(run: Evidence) -> Outcome:
+            formulas = [*self.formulas, *more]
+            if not (found := scopes(run, formulas, self.at)):
+                return absent(run.model, self.at)
+            return _with_caveats(unanimous(list(map(test, found)), self.at), run, formulas)
+
+        return for_each_run(on_run)
 
 
-def _values(evidence: Evidence, formulas: Sequence[Formula], at: str | None) -> list[float]:
-    return [
-        evaluate(formula.expression, scope)
-        for result in evidence.results
-        for scope in scopes(result, at)
-        for formula in formulas
-    ]
+def _defaults(scope: Bounded) -> Bounded:
+    return {name: Enclosure(*(np.ravel(x)[0] for x in entry)) for name, entry in scope.items()}
 
 
-def _undefined(values: Sequence[float]) -> bool:
-    return any(map(math.isnan, values))
+def _with_caveats(outcome: Outcome, run: Evidence, formulas: Sequence[Formula]) -> Outcome:
+    if outcome.holds is None and follows_the_run(run, formulas):
+        if stop := run.solution.stop:
+            return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
+        if math.isfinite(lost := run.solution.lost_at):
+            return Outcome(None, f"no two runs agree past t = {real(lost, 3)}")
+    if outcome.holds is False and (doubt := run.result.claim_doubt):
+        return outcome.in_doubt(doubt)
+    return outcome
 
 
-def absent(at: str | None) -> Outcome:
-    return Outcome(False, f"there is no {at}")
+def _shown(values: Iterable[Enclosure], digits: int = 6) -> str:
+    return grouped([uncertain(float(v.value), float(v.error), digits) for v in values])
 
 
-def equals_printed(formulas: Sequence[Formula], printed: Sequence[Decimal], at: str | None) -> Test:
-    digits = max(6, *(len(number.as_tuple().digits) + 2 for number in printed))
+def _all_true(answers: Iterable[bool | None]) -> bool | None:
+    found = set(answers)
+    return False if False in found else None if None in found else True
 
-    def test(evidence: Evidence) -> Outcome:
-        values = _values(evidence, formulas, at)
-        if not values:
-            return absent(at)
-        computed = reals(values, digits)
+
+def equals_printed(subject: Subject, printed: Sequence[Printed]) -> Test:
+    """The numbers are those of each run, or else those of all runs and equilibria in turn."""
+    digits = max(6, *(number.digits + 2 for number in printed))
+
+    def compared(values: Sequence[Enclosure]) -> Outcome:
+        computed = f"{subject.name} = {_shown(values, digits)}"
         if len(values) != len(printed):
             return Outcome(False, f"{computed}: {len(values)} values for {len(printed)} printed")
-        return Outcome(None if _undefined(values) else matches_printed(printed, values), computed)
+        answer = _all_true(map(Printed.matches, printed, values))
+        if answer is None and not any(np.isnan(value.value) for value in values):
+            computed += ", which neither shows the printed digits nor rules them out"
+        return Outcome(answer, computed)
 
-    return test
+    def in_turn(runs: Sequence[Evidence]) -> Outcome:
+        found = [scopes(run, subject.formulas, subject.at) for run in runs]
+        if missing := [run for run, own in zip(runs, found, strict=True) if not own]:
+            return absent(missing[0].model, subject.at)
+        return compared([x for own in found for scope in own for x in subject.values(scope)])
 
-
-def equals_closed_form(
-    formulas: Sequence[Formula], closed: Sequence[Formula], at: str | None
-) -> Test:
-    def test(evidence: Evidence) -> Outcome:
-        values, forms = _values(evidence, formulas, at), _values(evidence, closed, at)
-        if not values:
-            return absent(at)
-        floor = 1e-12 * max(map(abs, values))
-        pairs = zip(values, forms, strict=True)
-        if all(math.isclose(a, b, rel_tol=_SAME, abs_tol=floor) for a, b in pairs):
-            return Outcome(True, f"{reals(values)} both ways")
-        return Outcome(
-            None if _undefined(values + forms) else False,
-            f"{reals(values)}, where the formula gives {reals(forms)}",
-        )
-
-    return test
+    if len(printed) != len(subject.formulas):
+        return in_turn
+    return subject.judged(lambda scope: compared(subject.values(scope, printed)))
 
 
-def holds(formula: Formula, at: str | None) -> Test:
-    def on_run(result: Result) -> Outcome:
-        checks = [check_condition("", formula, scope) for scope in scopes(result, at)]
-        words = {True: "true", False: "false", None: "undefined"}
-        outcomes = [
-            ("", Outcome(c.holds, f"{comparison(c.sides) or c.text} is {words[c.holds]}"))
-            for c in checks
-        ]
-        return all_of(outcomes) if checks else absent(at)
+def equals_closed_form(subject: Subject, closed: Sequence[Formula]) -> Test:
+    def compared(scope: Bounded) -> Outcome:
+        values, forms = subject.values(scope), Subject(closed, subject.at).values(scope)
+        largest = float(np.nan_to_num([abs(value.value) for value in values], posinf=0).max())
+        answer = _all_true(_are_equal(a, b, largest) for a, b in zip(values, forms, strict=True))
+        if answer:
+            return Outcome(True, f"{subject.name} = {_shown(values)}, as the formula gives")
+        digits = next((k for k in (6, 9) if _shown(values, k) != _shown(forms, k)), 12)
+        given = f"where the formula gives {_shown(forms, digits)}"
+        return Outcome(answer, f"{subject.name} = {_shown(values, digits)}, {given}")
 
-    return for_each_run(on_run)
+    return subject.judged(compared, *closed)
 
 
-def provided(premise: Formula, at: str | None, claim: Test) -> Test:
+def _are_equal(value: Enclosure, form: Enclosure, largest: float) -> bool | None:
+    """A value that should be 0 is measured by the largest beside it."""
+    if not (math.isfinite(value.value) and math.isfinite(form.value)):
+        return None
+    size, error = max(abs(value.value), abs(form.value), 1e-3 * largest), value.error + form.error
+    if abs(value.value - form.value) > _SAME * size + error:
+        return False
+    return True if error <= _KNOWN * size or (not form.value and error < 1e-12) else None
+
+
+def holds(subject: Subject) -> Test:
+    [formula] = subject.formulas
+    compared = [node for node in walk([formula.expression]) if node.op in COMPARISONS]
+
+    def checked(scope: Bounded) -> Outcome:
+        scope, parts = _defaults(scope), []
+        for node in compared if len(compared) <= _MOST_SIDES else ():
+            left, right = (_shown([side], 5) for side in enclose(node.args, scope))
+            parts.append(f"{left} {node.op} {right}")
+        answer = check_condition("", formula, scope).holds
+        word = {True: "true", False: "false", None: "open"}[answer]
+        if parts and compared == [formula.expression]:
+            return Outcome(answer, f"{subject.name}: {parts[0]} is {word}")
+        return Outcome(answer, ", ".join([f"{subject.name} is {word}", *parts]))
+
+    return subject.judged(checked)
+
+
+def provided(premise: Subject, claim: Test) -> Test:
     """A run outside a theorem's premise can neither bear it out nor refute it."""
 
-    def test(evidence: Evidence) -> Outcome:
-        outcome = claim(evidence)
-        if holds(premise, at)(evidence).holds:
+    def test(runs: Sequence[Evidence]) -> Outcome:
+        outcome = claim(runs)
+        if holds(premise)(runs).holds:
             return outcome
-        return Outcome(
-            None, f"the premise {premise.text} is not met; without it, {outcome.computed}"
-        )
+        reason = f"the premise {premise.name} is not met"
+        return Outcome(None, f"{reason}; without it, {outcome.computed}")
 
     return test
 
 
-def increases(formula: Formula, at: str | None) -> Test:
-    def test(evidence: Evidence) -> Outcome:
-        values = _values(evidence, [formula], at)
-        if len(values) != len(evidence.results):
-            return Outcome(False, f"there is not exactly one {at} in each run")
-        rising = None if _undefined(values) else all(a < b for a, b in pairwise(values))
-        listed = (
-            f"{real(v, 4)} at {run.label}"
-            for v, run in zip(values, evidence.task.runs, strict=True)
+def increases(subject: Subject) -> Test:
+    [formula] = subject.formulas
+    negated = formula.expression.op == "neg"  # it is shown without its sign
+
+    def test(runs: Sequence[Evidence]) -> Outcome:
+        values, listed = [], []
+        for run in runs:
+            if not (found := scopes(run, [formula], subject.at)):
+                return absent(run.model, subject.at)
+            if len(found) > 1:
+                return Outcome(None, f"{run.label}: {len(found)} equilibria are named {subject.at}")
+            values.append(value := subject.values(found[0])[0])
+            shown = uncertain(float(-value.value if negated else value.value), value.error, 4)
+            listed.append(f"{shown} ({run.label})")
+        rising = _all_true(
+            True if a.high < b.low else False if a.low >= b.high else None
+            for a, b in pairwise(values)
         )
-        return Outcome(rising, f"{formula.text}: {', '.join(listed)}")
+        name = subject.name.removeprefix("-") if negated else subject.name
+        return Outcome(rising, f"{name}: {', '.join(listed)}")
 
     return test

@@ -1,11 +1,7 @@
 """What testing a claim finds."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-
-from fodyn.analysis.sweep import Engine
-from fodyn.tasks.result import Result
-from fodyn.tasks.task import Task
 
 _MOST_QUOTED = 3
 
@@ -15,34 +11,30 @@ class Outcome:
     holds: bool | None  # None if the computation cannot tell
     computed: str
 
-
-@dataclass(frozen=True)
-class Evidence:
-    task: Task
-    results: Sequence[Result]
-    engine: Engine  # for what a test must compute besides
-
-
-Test = Callable[[Evidence], Outcome]
+    def in_doubt(self, reason: str) -> "Outcome":
+        return Outcome(None, f"{self.computed}; but {reason}")
 
 
 def all_of(outcomes: Iterable[tuple[str, Outcome]]) -> Outcome:
-    """One outcome for several labelled ones, worded by those that decide it."""
+    """One outcome for the labelled ones of several runs, worded by those that decide it."""
     listed = list(outcomes)
     for holds in (False, None, True):
         if deciding := [(label, o.computed) for label, o in listed if o.holds is holds]:
             break
     if len(deciding) == len(listed) > 1 and len({text for _, text in deciding}) == 1:
         return Outcome(holds, f"{deciding[0][1]} in all {len(listed)} runs")
-    parts = [f"{label}: {text}" if label else text for label, text in deciding]
-    if len(parts) > _MOST_QUOTED:
-        parts[_MOST_QUOTED:] = [f"and {len(parts) - _MOST_QUOTED} more"]
-    return Outcome(holds, "; ".join(parts))
+    return Outcome(holds, _quoted([f"{label}: {t}" if label else t for label, t in deciding]))
 
 
-def for_each_run(test: Callable[[Result], Outcome]) -> Test:
-    def on_all(evidence: Evidence) -> Outcome:
-        labels = [run.label for run in evidence.task.runs]
-        return all_of(zip(labels, map(test, evidence.results), strict=True))
+def unanimous(outcomes: list[Outcome], at: str | None) -> Outcome:
+    """One outcome for the equilibria of one name, any of which the paper may mean."""
+    answers, texts = {o.holds for o in outcomes}, list(dict.fromkeys(o.computed for o in outcomes))
+    if len(answers) == 1:
+        return Outcome(answers.pop(), _quoted(texts))
+    reason = f"{len(outcomes)} equilibria are named {at}, and the verdict depends on which is meant"
+    return Outcome(None, f"{reason}: {_quoted(texts)}")
 
-    return on_all
+
+def _quoted(parts: list[str]) -> str:
+    more = [f"and {len(parts) - _MOST_QUOTED} more"] * (len(parts) > _MOST_QUOTED)
+    return "; ".join([*parts[:_MOST_QUOTED], *more])

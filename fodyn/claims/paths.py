@@ -1,58 +1,169 @@
-"""Claims that something holds all along a run."""
+"""Claims that something holds all along a solution, or along a tabulated range."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from fodyn.analysis.runs.simulation import Simulation
+from fodyn.analysis.stability.named import named
+from fodyn.analysis.tabulation import Tabulation
 from fodyn.arrays import Floats
-from fodyn.claims.outcome import Outcome, Test, for_each_run
+from fodyn.claims.evidence import Evidence, Test, for_each_run
+from fodyn.claims.measures import Measured, absent, bounded_scope, located
+from fodyn.claims.outcome import Outcome, unanimous
+from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, number, symbols, walk
+from fodyn.model.intervals import Bounded, Enclosure, enclose, exactly
 from fodyn.model.theory import Formula
-from fodyn.output.numbers import real
-from fodyn.tasks.curves import CurveResult
-from fodyn.tasks.result import Result
+from fodyn.output.numbers import real, reals, uncertain
 
-_ONLY_LISTED = Outcome(None, "holds at the listed times, which do not show the path between them")
-
-
-def _samples(result: Result, formula: Formula, at: str | None) -> tuple[str, Floats, Floats]:
-    assert isinstance(result, CurveResult)
-    name, places, values = result.samples([formula.expression], at)
-    return name, places, values[:, 0]
+_EVEN_PLACES = 4001  # besides the solution's own, since the condition may have a time scale too
+_CLOSEST_CALLS = 200
+_CLEARLY = 1e-6  # of a limit, which is approached and need not be reached
 
 
-def throughout(formula: Formula, at: str | None, *, after_transient: bool) -> Test:
-    def on_run(result: Result) -> Outcome:
-        name, places, truths = _samples(result, formula, at)
-        if isinstance(result, Simulation):
-            if result.status == "diverged":
-                return Outcome(None, f"the run {result.regime.label}")
-            kept = places >= after_transient * result.observation.snapshots.times[0]
-            places, truths = places[kept], truths[kept]
-        if (truths == 0).any():
-            first = f"first at {name} = {real(places[truths == 0][0])}"
-            return Outcome(False, f"fails at {np.mean(truths == 0):.0%} of the points, {first}")
-        if np.isnan(truths).any():
-            return Outcome(None, f"undefined at {name} = {real(places[np.isnan(truths)][0])}")
-        if isinstance(result, Simulation) and result.scheme.times:
-            return _ONLY_LISTED
-        return Outcome(True, f"holds for {name} from {real(places[0])} to {real(places[-1])}")
+@dataclass(frozen=True)
+class _Course:
+    """The names' values along time, or along an axis."""
+
+    name: str
+    places: Floats
+    scope: Callable[[Floats], Bounded]  # at ascending places
+
+    def enclose(self, expression: Expr, places: Floats) -> Enclosure:
+        ascending, rows = np.unique(places, return_inverse=True)
+        [found] = enclose([expression], self.scope(ascending))
+        parts = (np.broadcast_to(x, ascending.shape)[rows.reshape(places.shape)] for x in found)
+        return Enclosure(*parts)
+
+    def scan(self, condition: Expr) -> tuple[Floats, Floats]:
+        """The places, with those added where a comparison comes closest to turning, and truths."""
+        gaps = [n.args[0] - n.args[1] for n in walk([condition]) if n.op in COMPARISONS]
+        places = np.unique(np.concatenate([self.places, *map(self._close_calls, gaps)]))
+        return places, self.enclose(condition, places).truth
+
+    def _close_calls(self, gap: Expr) -> Floats:
+        """Where the gap turns back, so near to 0 that it may cross between two places."""
+        values = self.enclose(gap, self.places).value
+        with np.errstate(invalid="ignore", over="ignore"):
+            rise, fall, size = np.diff(values[:-1]), np.diff(values[1:]), np.abs(values[1:-1])
+            rows = np.flatnonzero((rise * fall < 0) & (size <= np.abs(rise) + np.abs(fall)))
+        rows = rows[np.argsort(size[rows])[:_CLOSEST_CALLS]]
+        low, best, high = (self.places[rows + k] for k in range(3))
+        for _ in range(8 * bool(len(rows))):
+            trials = np.linspace(low, high, 9, axis=1)
+            heights = np.sign(rise[rows, None]) * self.enclose(gap, trials).value
+            best, reach = trials[np.arange(len(rows)), heights.argmax(axis=1)], (high - low) / 8
+            low, high = np.maximum(best - reach, low), np.minimum(best + reach, high)
+        return best
+
+
+def _course(run: Evidence, rest: Measured | None, start: float = 0) -> _Course:
+    if isinstance(table := run.result, Tabulation):
+        even = np.linspace(table.axis.first, table.axis.last, _EVEN_PLACES)
+        places = np.union1d(table.axis.values, even)
+        return _Course(table.axis.name, places, lambda at: exactly(table.scope(at)))
+    solution, times = run.solution, run.solution.grid
+    times = np.union1d(times, np.linspace(min(start, times[-1]), times[-1], _EVEN_PLACES))
+    return _Course(
+        "t",
+        times[times >= min(start, times[-1])],
+        lambda at: bounded_scope(run.model, solution.at(at), rest, at),
+    )
+
+
+def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome]) -> Test:
+    def on_run(run: Evidence) -> Outcome:
+        if at is None:
+            return test(run, None)
+        outcomes = [test(run, located(run.model, e)) for e in named(run.model, at)]
+        return unanimous(outcomes, at) if outcomes else absent(run.model, at)
 
     return for_each_run(on_run)
+
+
+def _scanned(run: Evidence, course: _Course, condition: Expr, text: str) -> Outcome:
+    (places, truths), name = course.scan(condition), course.name
+    lost = np.inf if isinstance(run.result, Tabulation) else run.solution.lost_at
+    if (truths == 0).any():
+        first = places[truths == 0][0]
+        when = f"first at {name} = {real(first, 4)}" if first < lost else f"after t = {lost:.3g}"
+        return Outcome(False, f"{text} fails, {when}")
+    if not isinstance(run.result, Tabulation) and (stop := run.solution.stop):
+        return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
+    if np.isnan(truths).any():
+        first = places[np.isnan(truths)][0]
+        undefined = np.isnan(course.enclose(condition, np.array([first])).value).any()
+        reason = "undefined" if undefined else "too close to call"
+        return Outcome(None, f"{text} is {reason} at {name} = {real(first, 4)}")
+    return Outcome(True, f"{text} holds for {name} from {real(places[0])} to {real(places[-1])}")
+
+
+def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr) -> Outcome | None:
+    """At the equilibrium that the solution approaches. On the condition's edge, it is open."""
+    limit = (run.fate.later or run.fate).regime.rest
+    if limit is None or TIME.name in symbols([condition]):
+        return None
+    point = np.array(limit)
+    errors = _CLEARLY * np.abs(point) + 1e-30
+    truth = float(enclose([condition], bounded_scope(run.model, (point, errors), rest))[0].truth)
+    word = {1.0: "holds", 0.0: "fails"}.get(truth, "is on its edge")
+    text = f"it {word} at {reals(point, 5)}, to which the solution converges"
+    return Outcome(None if np.isnan(truth) else bool(truth), text)
+
+
+def always(formula: Formula, at: str | None) -> Test:
+    def test(run: Evidence, rest: Measured | None) -> Outcome:
+        return _for_ever(run, rest, formula.expression, formula.text)
+
+    return _along(at, test)
+
+
+def _for_ever(run: Evidence, rest: Measured | None, condition: Expr, text: str) -> Outcome:
+    """One failure refutes it. Past an end time that is only assumed, a failure leaves it open."""
+    outcome = _scanned(run, _course(run, rest), condition, text)
+    if not outcome.holds or run.fixed_end or isinstance(run.result, Tabulation):
+        return outcome
+    longer = _scanned(run.twice_as_long, _course(run.twice_as_long, rest), condition, text)
+    if not longer.holds:
+        return outcome.in_doubt(f"at twice the end time, {longer.computed}")
+    limit = _in_the_limit(run, rest, condition)
+    return outcome.in_doubt(limit.computed) if limit and limit.holds is False else outcome
+
+
+def eventually(formula: Formula, at: str | None) -> Test:
+    def test(run: Evidence, rest: Measured | None) -> Outcome:
+        late = run if run.fixed_end else run.twice_as_long
+        course = _course(late, rest, late.watch.transient)
+        outcome = _scanned(late, course, formula.expression, formula.text)
+        if run.fixed_end and (outcome.holds or run.result.options.transient is not None):
+            return outcome
+        limit = _in_the_limit(run, rest, formula.expression)
+        if limit and limit.holds != outcome.holds and not (outcome.holds and limit.holds is None):
+            answer = None if run.fixed_end else limit.holds
+            return Outcome(answer, f"{outcome.computed}; but {limit.computed}")
+        unsettled = run.fate.regime.is_open or run.fate.regime.cause or run.fate.beside
+        if unsettled and not run.fixed_end and outcome.holds is not None:
+            return outcome.in_doubt("the solution has not settled")
+        return outcome
+
+    return _along(at, test)
 
 
 def below_start(formula: Formula, at: str | None) -> Test:
-    def on_run(result: Result) -> Outcome:
-        name, places, values = _samples(result, formula, at)
-        if isinstance(result, Simulation) and result.status == "diverged":
-            return Outcome(None, f"the run {result.regime.label}")
-        if places[0]:
-            return Outcome(None, "the times of the run do not start at 0")
-        if np.isnan(values).any():
-            return Outcome(None, f"{formula.text} is undefined along the run")
-        if values.max() <= values[0]:
-            if isinstance(result, Simulation) and result.scheme.times:
-                return _ONLY_LISTED
-            return Outcome(True, f"{formula.text} is largest at the start")
-        rise, when = real(values.max() - values[0], 3), real(places[values.argmax()])
-        return Outcome(False, f"{formula.text} is {rise} above its start at {name} = {when}")
+    return _along(at, partial(_below_start, formula))
 
-    return for_each_run(on_run)
+
+def _below_start(formula: Formula, run: Evidence, rest: Measured | None) -> Outcome:
+    course = _course(run, rest)
+    start = course.enclose(formula.expression, np.zeros(1))
+    if not np.isfinite(start.high).all():
+        return Outcome(None, f"{formula.text} is undefined at t = 0")
+    condition = apply("<=", formula.expression, number(float(start.high[0])))
+    outcome = _for_ever(run, rest, condition, f"{formula.text} <= {real(start.value[0])}")
+    if outcome.holds is not False:
+        return outcome
+    values = course.enclose(formula.expression, course.places)
+    row = np.nanargmax(values.value)
+    rise = uncertain(values.value[row] - start.value[0], values.error[row], 2)
+    return Outcome(False, f"{formula.text} rises {rise} above its start, {real(start.value[0])}")

@@ -73,7 +73,10 @@ def run(
         bool, switch("--html", "Also write the reports as self-contained pages.", "Output")
     ] = False,
     quiet: Annotated[
-        bool, switch("--quiet", "Print the claims, but not the tasks' tables.", "Output")
+        bool, switch("--quiet", "Print the claims, but none of the tasks' tables.", "Output")
+    ] = False,
+    tables: Annotated[
+        bool, switch("--tables", "Print every table, as for a config without claims.", "Output")
     ] = False,
     as_json: flags.Json = False,
     jobs: flags.Jobs = None,
@@ -90,7 +93,7 @@ def run(
         from fodyn.cli.arguments import engine_for
         from fodyn.cli.experiments import Output, run_configs
 
-        output = Output(out, formats or [], html=html, quiet=quiet, as_json=as_json)
+        output = Output(out, formats or [], html, quiet, tables, as_json)
         raise typer.Exit(run_configs(configs, overrides, engine_for(jobs, scheduler), output))
 
 

@@ -31,6 +31,7 @@ class Output:
     formats: Sequence[str]
     html: bool
     quiet: bool
+    tables: bool
     as_json: bool
 
 
@@ -113,14 +114,16 @@ def _run_one(
         tally.files += publish(done, folder, output.formats, output.html)
     finally:  # neither a full disk nor a closed pipe should cost the other its results
         if not output.as_json:
-            _show(done, output.quiet)
+            _show(done, output)
     announce(f"wrote the report, figures and data to {folder}")
 
 
-def _show(done: Completed, quiet: bool) -> None:
+def _show(done: Completed, output: Output) -> None:
     experiment = done.experiment
     show([Heading(experiment.config.title or experiment.name)])
-    if not quiet:
+    if output.tables or not (output.quiet or done.findings):
         show(done.details(with_warnings=False))
         show([assumptions_table(assumed)] if (assumed := assumptions(experiment)) else [])
+    elif not output.quiet:
+        show(done.highlights())
     show(claim_blocks(done.findings))

@@ -31,6 +31,7 @@ class Ground:
     model_data: Mapping[str, Any]  # the model as a file would hold it, without the configs' theory
     theory_data: Mapping[str, Mapping[str, Any]]
     paper: str = ""
+    read_as: str = ""
     order_symbol: str = "q"
     layers: tuple[Layer, ...] = ()
 
@@ -118,6 +119,7 @@ def _ground(config: Config, document: Document, generations: int) -> Ground:
         model=with_theory(ground.model, config),
         theory_data=theory,
         paper=config.paper or ground.paper,
+        read_as=config.read_as or ground.read_as,
         order_symbol=config.order_symbol or ground.order_symbol,
         layers=(*ground.layers, *_layers(config.settings, document, ("settings",), shared=True)),
     )

@@ -69,6 +69,7 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
         assumptions(experiment),
         [Picture(f"{file_name(name)}.png", f.caption) for name, f in config.figures.items()],
         overridden(experiment),
+        experiment.ground.read_as,
     )
     report = report_blocks(summary, config.description, done.details(with_warnings=True))
     records = {

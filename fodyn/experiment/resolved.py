@@ -26,9 +26,10 @@ def resolved_config(experiment: Experiment) -> str:
         "versions": versions | {name: version(name) for name in _LIBRARIES},
         "title": experiment.config.title,
         "paper": ground.paper,
+        "read_as": ground.read_as,
         "description": experiment.config.description,
         "order_symbol": ground.order_symbol,
-        "model": {"name": ground.model.name, **ground.model_data},
+        "model": {"name": ground.model.name, "end": ground.model.end, **ground.model_data},
         **ground.theory_data,
         "tasks": {name: _task_data(experiment, task) for name, task in experiment.tasks.items()},
         "figures": data.get("figures"),
@@ -70,7 +71,9 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
         data["initial_rate"] = given
     if task.steps_in_time:
         scheme = read_scheme(task.model, options)
-        data |= {"method": scheme.method} | ({} if scheme.times else {"end": scheme.end})
+        data["method"] = scheme.method
+        if options.end and not scheme.times:  # the model's end time is no part of a claim
+            data["end"] = scheme.end
         if scheme.tolerance:
             data["tolerance"] = scheme.tolerance
         if not (options.stages or scheme.times):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fodyn.analysis.sweep import Engine
-from fodyn.claims.claim import Judge
+from fodyn.claims.judge import judge
 from fodyn.experiment.plan import Experiment
 from fodyn.output.blocks import Block, Heading, Paragraph
 from fodyn.output.report import Finding
@@ -28,6 +28,14 @@ class Completed:
             dict.fromkeys(text for result in self.results[task] for text in result.warnings)
         )
 
+    def highlights(self) -> list[Block]:
+        """What a terminal shows beside the claims."""
+        blocks: list[Block] = []
+        for name, (result, *others) in self.results.items():
+            if not others and (own := result.highlights()):
+                blocks += [Heading(name, 3), *own]
+        return blocks
+
     def details(self, *, with_warnings: bool) -> list[Block]:
         blocks: list[Block] = []
         for name, task in self.experiment.tasks.items():
@@ -42,10 +50,10 @@ class Completed:
 def run_experiment(
     experiment: Experiment, engine: Engine, announce: Callable[[str], None]
 ) -> Completed:
-    results = {}
+    results, findings = {}, dict[str, Finding]()
     for number, (name, task) in enumerate(experiment.tasks.items(), start=1):
         announce(f"{name} ({number} of {len(experiment.tasks)})")
         results[name] = task.perform(engine)
-    judge = Judge(engine, announce)
-    findings = [judge.judge(claim, results[claim.task.name]) for claim in experiment.claims]
-    return Completed(experiment, results, findings)
+        claims = [claim for claim in experiment.claims if claim.task is task]
+        findings |= {found.id: found for found in judge(task, results[name], claims, engine)}
+    return Completed(experiment, results, [findings[claim.id] for claim in experiment.claims])

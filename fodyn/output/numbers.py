@@ -1,7 +1,7 @@
 """Numbers for people to read."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 
@@ -21,7 +21,10 @@ def right_digits(value: float, error: float, most: int = 15) -> str | None:
 
 
 def reals(values: Iterable[float], digits: int = 6) -> str:
-    texts = [real(value, digits) for value in values]
+    return grouped([real(value, digits) for value in values])
+
+
+def grouped(texts: Sequence[str]) -> str:
     return texts[0] if len(texts) == 1 else f"({', '.join(texts)})"
 
 
@@ -40,3 +43,13 @@ def comparison(sides: tuple[float, str, float] | None) -> str:
         return ""
     left, relation, right = sides
     return f"{real(left, 5)} {relation} {real(right, 5)}"
+
+
+def uncertain(value: float, error: float, digits: int = 6) -> str:
+    """`value` to that many digits if they are all right, and otherwise with its error."""
+    if not math.isfinite(value) or error <= 0.5 * 10.0**-digits * abs(value):
+        return real(value, digits)
+    if not math.isfinite(error):
+        return f"about {real(value, 2)}, with no bound on the error"
+    places = 1 - math.floor(math.log10(error))
+    return f"{real(round(value, places), digits)} ± {real(error, 2)}"

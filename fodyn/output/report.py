@@ -1,7 +1,7 @@
 """The report on one config, and the index over many."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,10 +12,20 @@ Difference = Literal["result", "misprint"]
 
 REPORT = "report.md"
 _METHOD = (
-    "A printed number is reproduced when it is within one unit of its last digit. A verdict on "
-    "what a run does must survive halving the step and doubling the end time, or it is "
-    "inconclusive."
+    "Claims are judged on the converged solution and its error, unless they are about a scheme. A "
+    "printed number is reproduced when it is right to one unit of its last digit. A claim is "
+    "inconclusive where the error, or an end time that the paper does not give, could change the "
+    "verdict."
 )
+_ONE_CHARACTER = "Hangs on one character."
+# The groups of findings that are news, in the order in which they are shown.
+_NEWS = {
+    "result": "Results that do not hold",
+    "misprint": "Misprints",
+    "inconclusive": "Inconclusive",
+    "unexpected": "Reproduced, against the config's record",
+}
+_COLUMNS = ["Where", "Printed", "Computed", "Note"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,26 @@ class Finding:
     verdict: ClaimVerdict
     recorded: ClaimVerdict
     note: str
+    difference: Difference | None = None  # of a verdict of `differs`
+    one_character: bool = False  # whether the difference hangs on one
+    scheme_only: bool = False  # whether the task's own scheme bears out what the equations do not
+
+    @property
+    def group(self) -> str:
+        if self.verdict == "differs":
+            return self.difference or "result"
+        unexpected = self.verdict == "reproduced" != self.recorded
+        return "unexpected" if unexpected else self.verdict
+
+    @property
+    def remark(self) -> str:
+        if self.verdict != self.recorded:
+            return f"Unexpected: the config records '{self.recorded}'."
+        return f"{self.note} {_ONE_CHARACTER}" if self.one_character else self.note
+
+    @property
+    def cells(self) -> list[str]:
+        return [self.where, self.printed, self.computed, self.remark]
 
 
 @dataclass(frozen=True)
@@ -51,6 +81,7 @@ class Summary:
     assumed: Sequence[Assumption]
     figures: Sequence[Picture]
     overridden: str = ""
+    read_as: str = ""
 
     @property
     def caution(self) -> str:
@@ -58,28 +89,37 @@ class Summary:
 
 
 def claim_blocks(findings: Sequence[Finding]) -> list[Block]:
-    """The claims for a terminal, which is too narrow for the notes to have a column."""
-    if not findings:
-        return []
-    rows = [[f"{f.id}\n{f.where}".strip(), f.printed, f.computed, f.verdict] for f in findings]
-    notes = [Paragraph(f"{f.id}: {_remark(f)}") for f in findings if _remark(f)]
-    return [
-        Table("Claims", ["Claim", "Printed", "Computed", "Verdict"], rows, _score(findings)),
-        *notes,
-    ]
+    """For a terminal, which is too narrow for a table of the notes, and is read from the bottom."""
+    blocks: list[Block] = []
+    if reproduced := _in_group("reproduced", findings):
+        rows = [[f.id, f.printed, f.computed] for f in reproduced]
+        blocks.append(Table("Claims that are reproduced", ["Claim", "Printed", "Computed"], rows))
+    for group, title in _NEWS.items():
+        if own := _in_group(group, findings):
+            rows = [[f"{f.id}\n{f.where}".strip(), f.printed, f.computed, f.verdict] for f in own]
+            notes = "\n".join(f"{f.id}: {f.remark}" for f in own if f.remark)
+            blocks.append(Table(title, ["Claim", "Printed", "Computed", "Verdict"], rows, notes))
+    return [*blocks, Paragraph(_score(findings))] if findings else []
 
 
 def report_blocks(summary: Summary, description: str, details: Sequence[Block]) -> list[Block]:
+    def table(title: str, findings: Sequence[Finding]) -> Table:
+        rows = [[f.id, *f.cells[:-1], f.verdict, f.remark] for f in findings]
+        return Table(title, ["Claim", *_COLUMNS[:-1], "Verdict", "Note"], rows)
+
+    claims = summary.claims
     blocks: list[Block] = [Heading(summary.title, 1)]
-    blocks += [Paragraph(text) for text in (summary.paper, summary.caution, description) if text]
-    if summary.claims:
-        rows = [[f.id, *_claim_cells(f)] for f in summary.claims]
-        note = f"{_score(summary.claims)} {_METHOD}"
-        blocks += [Heading("Claims"), Table("", ["Claim", *_CLAIM_COLUMNS], rows, note)]
+    blocks += [Paragraph(text) for text in (summary.paper, _score(claims), summary.caution) if text]
+    if news := [table(title, own) for g, title in _NEWS.items() if (own := _in_group(g, claims))]:
+        blocks += [Heading("Differences"), *news, *_reading([summary])]
+    if summary.figures:
+        blocks.append(Heading("Figures"))
+    blocks += [*[Paragraph(description)] * bool(description), *summary.figures]
+    if reproduced := _in_group("reproduced", claims):
+        blocks += [Heading("Reproduced"), table("", reproduced)]
+    blocks += [Paragraph(_METHOD)] * bool(claims)
     if summary.assumed:
         blocks += [Heading("Assumed values"), assumptions_table(summary.assumed)]
-    if summary.figures:
-        blocks += [Heading("Figures"), *summary.figures]
     return [*blocks, Heading("Results"), *details]
 
 
@@ -93,31 +133,24 @@ def index_blocks(summaries: Mapping[str, Summary]) -> list[Block]:
     papers: dict[str, dict[str, Summary]] = {}
     for folder, summary in summaries.items():
         papers.setdefault(summary.paper or "Other studies", {})[folder] = summary
-    claims = {paper: [f for s in own.values() for f in s.claims] for paper, own in papers.items()}
 
-    scores = []
-    for paper, findings in claims.items():
-        counts = Counter(finding.verdict for finding in findings)
-        if findings:
-            score = f"{counts['reproduced']} of {len(findings)}"
-            scores.append([paper, score, str(counts["differs"]), str(counts["inconclusive"])])
     blocks: list[Block] = [Heading("Reproduction report", 1)]
+    scores, counted = [], ["result", "misprint", "inconclusive"]
+    for paper, own in papers.items():
+        if findings := [f for summary in own.values() for f in summary.claims]:
+            counts = (str(len(_in_group(group, findings))) for group in counted)
+            scores.append([paper, _share(findings), *counts])
     if scores:
-        blocks.append(
-            Table("", ["Paper", "Reproduced", "Differs", "Inconclusive"], scores, _METHOD)
-        )
+        columns = ["Paper", "Reproduced", *(_NEWS[group] for group in counted)]
+        blocks += [Table("", columns, scores, _METHOD), *_reading(summaries.values())]
 
-    differences: list[Block] = [
-        Table(paper, ["Config", *_CLAIM_COLUMNS], rows)
-        for paper, own in papers.items()
-        if (
-            rows := [
-                [s.name, *_claim_cells(f)] for s in own.values() for f in s.claims if _is_news(f)
-            ]
-        )
-    ]
-    if differences:
-        blocks += [Heading("Differences"), *differences]
+    for group, title in _NEWS.items():
+        rows = {
+            paper: [[s.name, *f.cells] for s in own.values() for f in _in_group(group, s.claims)]
+            for paper, own in papers.items()
+        }
+        if tables := [Table(p, ["Config", *_COLUMNS], own) for p, own in rows.items() if own]:
+            blocks += [Heading(title), *tables]
     for paper, own in papers.items():
         blocks.append(Heading(paper))
         for folder, summary in own.items():
@@ -130,23 +163,44 @@ def index_blocks(summaries: Mapping[str, Summary]) -> list[Block]:
     return blocks
 
 
-_CLAIM_COLUMNS = ["Where", "Printed", "Computed", "Verdict", "Note"]
+def _in_group(group: str, findings: Sequence[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.group == group]
 
 
-def _claim_cells(finding: Finding) -> list[str]:
-    return [finding.where, finding.printed, finding.computed, finding.verdict, _remark(finding)]
+def _reading(summaries: Collection[Summary]) -> list[Block]:
+    """How the papers were read, since a misprint may be the reader's."""
+    papers = {summary.paper: summary.read_as for summary in summaries if summary.claims}
+    sentences = []
+    for form, count in Counter(filter(None, papers.values())).items():
+        who = "The" if count == len(papers) else f"{count} of the"
+        papers_were = (
+            "paper was" if len(papers) == 1 else f"papers {'were' if count > 1 else 'was'}"
+        )
+        sentences.append(f"{who} {papers_were} read as {form}.")
+    if any(finding.one_character for summary in summaries for finding in summary.claims):
+        sentences.append(
+            "A difference that hangs on one character may come from that reading, so check it "
+            "against the printed page."
+            if sentences
+            else "Check a difference that hangs on one character against the printed page."
+        )
+    return [Paragraph(" ".join(sentences))] if sentences else []
 
 
-def _is_news(finding: Finding) -> bool:
-    return (finding.verdict, finding.recorded) != ("reproduced", "reproduced")
-
-
-def _remark(finding: Finding) -> str:
-    if finding.verdict != finding.recorded:
-        return f"Unexpected: the config records '{finding.recorded}'."
-    return finding.note
+def _share(findings: Sequence[Finding]) -> str:
+    return f"{sum(finding.verdict == 'reproduced' for finding in findings)} of {len(findings)}"
 
 
 def _score(findings: Sequence[Finding]) -> str:
-    reproduced = sum(finding.verdict == "reproduced" for finding in findings)
-    return f"{reproduced} of {len(findings)} claims reproduced." if findings else ""
+    counts = Counter(finding.group for finding in findings)
+    parts = [
+        f"{count} {one if count == 1 else several}"
+        for group, one, several in [
+            ("result", "result does not hold", "results do not hold"),
+            ("misprint", "is a misprint", "are misprints"),
+            ("inconclusive", "is inconclusive", "are inconclusive"),
+        ]
+        if (count := counts[group])
+    ]
+    rest = f" {', '.join(parts)}." if parts else ""
+    return f"{_share(findings)} claims reproduced.{rest}" if findings else ""

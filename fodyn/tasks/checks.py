@@ -40,15 +40,3 @@ def read_scheme(model: Model, options: Stepping) -> Scheme:
         scheme.check_along(model, options.axes)
         check_work(scheme, math.prod(axis.count for axis in options.axes))
     return scheme
-
-
-def rescaled(model: Model, options: Stepping, step_factor: float, end_factor: float) -> Stepping:
-    """The same run at another step or end time. The transient keeps its share."""
-    scheme = read_scheme(model, options)
-    return options.for_recheck(step_factor, scheme.end * end_factor).replace(
-        step=scheme.step * step_factor,
-        stages=None,
-        tolerance=scheme.refined(round(1 / step_factor)).tolerance,
-        end=scheme.end * end_factor,
-        transient=options.transient and options.transient * end_factor,
-    )

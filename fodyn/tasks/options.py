@@ -120,10 +120,6 @@ class Stepping(ModelOptions):
         "Default: half the run; for exponents a tenth, or none with restart.",
     )
 
-    def for_recheck(self, step_factor: float, end: float) -> Self:
-        """The task's own options, when a claim repeats it at another step or end time."""
-        return self
-
 
 class Watching(ModelOptions):
     variable: str | None = option(None, "NAME", "The variable to follow. Default: the first.")

@@ -3,17 +3,14 @@
 A task's result is the dataclass that its analysis gives, with these methods added.
 """
 
-import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from numpy.typing import ArrayLike
-
 from fodyn.analysis.sweep import Engine
-from fodyn.arrays import Floats
+from fodyn.model.intervals import Bounded
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph
 from fodyn.output.csv_data import Sheet
@@ -26,7 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Work = Callable[[Engine], Any]
-Scope = dict[str, ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -92,6 +88,10 @@ class Result(ABC):
     @abstractmethod
     def tables(self) -> list[Block]: ...
 
+    def highlights(self) -> list[Block]:
+        """The tables that are worth printing even beside a config's claims."""
+        return []
+
     @classmethod
     def tables_of_runs(cls, runs: Sequence[tuple[str, Self]]) -> list[Block]:
         """For a task that may vary something, from each run's label and result."""
@@ -146,12 +146,17 @@ class Result(ABC):
         """What a claim's expressions may use, besides the model's and an equilibrium's names."""
         return ()
 
-    def claim_values(self) -> Scope:
+    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
+        """Those names' values, with their errors. An array offers a choice, the default first.
+
+        `converged` asks for the equations' values, and not for those of the task's scheme.
+        """
         return {}
 
-    def last_state(self) -> tuple[Floats | None, float]:
-        """What the variables and t stand for in a claim, if not for an equilibrium."""
-        return None, math.nan
+    @property
+    def claim_doubt(self) -> str:
+        """Why those values may not be all that there are."""
+        return ""
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -11,7 +11,6 @@ from fodyn.analysis.sweep import Engine
 from fodyn.errors import InputError, unknown
 from fodyn.model.model import ORDER, Model
 from fodyn.model.value_types import read_positive
-from fodyn.tasks.checks import rescaled
 from fodyn.tasks.layers import Layer, apply_layers, blaming
 from fodyn.tasks.options import HOMOTOPY_ONLY, Stepping
 from fodyn.tasks.registry import TaskType, task_type
@@ -51,6 +50,12 @@ class Task:
         return isinstance(self.options, Stepping)
 
     @property
+    def prints_end(self) -> bool:
+        """Whether the end time is the paper's, and not an assumed one or the model's."""
+        setting = [layer for layer in self.layers if layer.sets("end") or layer.sets("times")]
+        return bool(setting) and not setting[-1].assumed
+
+    @property
     def ranged(self) -> list[str]:
         """The names that take many values in this task."""
         return [*getattr(self.options, "vary", ()), *(axis.name for axis in self.options.axes)]
@@ -72,14 +77,6 @@ class Task:
 
     def perform(self, engine: Engine) -> list[Result]:
         return [run.work(engine) for run in self.runs]
-
-    def altered(self, step_factor: float = 1, end_factor: float = 1) -> "Task":
-        runs = []
-        for run in self.runs:
-            options = rescaled(run.model, run.options, step_factor, end_factor)
-            work = self.type.result.planned(run.model, options)
-            runs.append(Run(run.label, run.model, options, work))
-        return replace(self, runs=tuple(runs))
 
 
 def plan_task(

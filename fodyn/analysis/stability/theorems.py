@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fodyn.arrays import Flags, Floats
-from fodyn.model.evaluation import Evaluator, evaluate
+from fodyn.model.evaluation import Evaluator
 from fodyn.model.expression import COMPARISONS
+from fodyn.model.intervals import Bounded, enclose, exactly
 from fodyn.model.model import ORDER, Model
-from fodyn.model.theory import Formula, Theorem, at_equilibrium
+from fodyn.model.theory import Formula, at_equilibrium
 
 
 @dataclass(frozen=True)
 class Condition:
     label: str
     text: str
-    holds: bool | None  # None if it is undefined here
+    holds: bool | None  # None if it is undefined here, or rounding would decide it
     sides: tuple[float, str, float] | None  # of a single comparison
 
 
@@ -35,14 +36,24 @@ class TheoremCheck:
 
     @property
     def obstacle(self) -> str:
-        """Why the theorem does not apply; empty if it does."""
-        failed = [f"premise {c.label}" for c in self.premises if not c.holds]
+        """Why the theorem does not apply, or is not known to; empty if it does."""
         if self.at and self.point is None:
-            return f"there is no {self.at}"
-        failed += [f"condition {c.label}" for c in self.conditions if not c.holds]
-        if failed:
-            return f"{', '.join(failed)} fail{'s' * (len(failed) == 1)}"
-        return "no case holds" if self.cases and not any(c.holds for c in self.cases) else ""
+            return f"no {self.at} was found"
+        for holds, one, several in [(False, "fails", "fail"), (None, "is open", "are open")]:
+            found = [f"premise {c.label}" for c in self.premises if c.holds is holds]
+            found += [f"condition {c.label}" for c in self.conditions if c.holds is holds]
+            if found:
+                return f"{', '.join(found)} {one if len(found) == 1 else several}"
+            if self.cases and {c.holds for c in self.cases} <= {False, holds}:
+                return "no case holds" if holds is False else "no case is known to hold"
+        return ""
+
+    @property
+    def applies(self) -> bool | None:
+        if not self.obstacle:
+            return True
+        fails = any(c.holds is False for c in (*self.premises, *self.conditions))
+        return False if fails or {c.holds for c in self.cases} == {False} else None
 
 
 def theory_scope(
@@ -71,12 +82,12 @@ def name_of(model: Model, point: Floats) -> str | None:
     return next((name for name in model.theory.equilibria if is_named(model, name, point)), None)
 
 
-def check_condition(label: str, formula: Formula, scope: Mapping[str, ArrayLike]) -> Condition:
+def check_condition(label: str, formula: Formula, scope: Bounded) -> Condition:
     root = formula.expression
-    value, sides = evaluate(root, scope), None
-    if root.op in COMPARISONS:
-        sides = evaluate(root.args[0], scope), root.op, evaluate(root.args[1], scope)
-    return Condition(label, formula.text, None if math.isnan(value) else value != 0, sides)
+    whole, *sides = enclose([root, *(root.args if root.op in COMPARISONS else ())], scope)
+    compared = (float(sides[0].value), root.op, float(sides[1].value)) if sides else None
+    truth = float(whole.truth)
+    return Condition(label, formula.text, None if math.isnan(truth) else bool(truth), compared)
 
 
 def check_theorems(model: Model, points: Floats) -> tuple[TheoremCheck, ...]:
@@ -84,12 +95,16 @@ def check_theorems(model: Model, points: Floats) -> tuple[TheoremCheck, ...]:
     checks = []
     for name, theorem in model.theory.theorems.items():
         subjects = list(points[is_named(model, theorem.at, points)]) if theorem.at else []
-        checks += [_check(model, name, theorem, point) for point in subjects or [None]]
+        checks += [
+            check_theorem(model, name, point, exactly(theory_scope(model, rest=point)))
+            for point in subjects or [None]
+        ]
     return tuple(checks)
 
 
-def _check(model: Model, name: str, theorem: Theorem, point: Floats | None) -> TheoremCheck:
-    scope = theory_scope(model, rest=point)
+def check_theorem(model: Model, name: str, point: Floats | None, scope: Bounded) -> TheoremCheck:
+    theorem = model.theory.theorems[name]
+    shown = enclose([model.theory.quantities[q].expression for q in theorem.show], scope)
 
     def checked(formulas: Mapping[str, Formula]) -> tuple[Condition, ...]:
         return tuple(check_condition(label, f, scope) for label, f in formulas.items())
@@ -102,5 +117,5 @@ def _check(model: Model, name: str, theorem: Theorem, point: Floats | None) -> T
         checked(theorem.premises),
         checked(theorem.conditions),
         checked(theorem.cases),
-        {q: evaluate(model.theory.quantities[q].expression, scope) for q in theorem.show},
+        {q: float(found.value) for q, found in zip(theorem.show, shown, strict=True)},
     )

@@ -9,8 +9,10 @@ import numpy as np
 from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.branches import Branches, follow_branches
 from fodyn.analysis.stability.events import Event, EventKind
+from fodyn.analysis.sweep import Engine
 from fodyn.errors import InputError
 from fodyn.model.axis import check_axes
+from fodyn.model.intervals import Bounded, Enclosure
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph, Table
 from fodyn.output.csv_data import Sheet, numeric_rows
@@ -28,13 +30,14 @@ from fodyn.output.numbers import real, reals
 from fodyn.tasks.branches.options import BranchesOptions
 from fodyn.tasks.checks import read_axes
 from fodyn.tasks.diagrams import DiagramResult
-from fodyn.tasks.result import Scope, View, Work
+from fodyn.tasks.result import View, Work
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "stable": {"color": BLACK, "linestyle": "-"},
     "unstable": {"color": BLACK, "linestyle": "--"},
     "undecided": {"color": GREY, "linestyle": "--"},
 }
+_LOCATED = 1e-8  # the error of an event, as a share of the range
 _MARKERS = {"Hopf": "D", "fold": "s", "transcritical": "^", "pitchfork": "v", "corner": "P"}
 
 
@@ -125,9 +128,15 @@ class BranchesResult(DiagramResult, Branches):
     def claim_names(model: Model, options: BranchesOptions) -> Sequence[str]:
         return get_args(EventKind)
 
-    def claim_values(self) -> Scope:
-        firsts = {event.kind: event.value for event in reversed(self.events)}
-        return {kind: firsts.get(kind, math.nan) for kind in get_args(EventKind)}
+    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
+        found = {k: [e.value for e in self.events if e.kind == k] for k in get_args(EventKind)}
+        values = {kind: np.array(own or [math.nan]) for kind, own in found.items()}
+        width = abs(self.axis.last - self.axis.first)
+        return {kind: Enclosure.around(own, _LOCATED * width) for kind, own in values.items()}
+
+    @property
+    def claim_doubt(self) -> str:
+        return "; ".join(self.warnings)
 
 
 def _name(event: Event) -> str:

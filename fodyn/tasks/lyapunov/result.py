@@ -6,9 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from fodyn.analysis.exponents.convergence import enclosed_exponents
 from fodyn.analysis.exponents.estimator import Spectrum, SpectrumJob
 from fodyn.analysis.exponents.lyapunov import Exponents, measure_exponents
+from fodyn.analysis.sweep import Engine
 from fodyn.model.axis import Axis, Points
+from fodyn.model.intervals import Bounded, Enclosure
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph, Table, abridged
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
@@ -21,9 +24,10 @@ from fodyn.output.figures.panel import (
 )
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real
+from fodyn.solvers.scheme import Scheme
 from fodyn.tasks.checks import read_axes, read_scheme
 from fodyn.tasks.lyapunov.options import LyapunovOptions
-from fodyn.tasks.result import Result, Scope, View, Work
+from fodyn.tasks.result import Result, View, Work
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -102,10 +106,18 @@ class LyapunovResult(Result, Exponents):
     def claim_names(model: Model, options: LyapunovOptions) -> Sequence[str]:
         return _numbered(options.count or len(model.variables))
 
-    def claim_values(self) -> Scope:
-        names = _numbered(len(self.model.variables))
-        values = [*(() if self.axis else self.spectra[0].exponents), *[math.nan] * len(names)]
-        return dict(zip(names, values, strict=False))
+    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
+        names = self.claim_names(self.model, self.options)
+        if self.axis or (not self.spectra[0].exponents and not converged):
+            return dict.fromkeys(names, Enclosure.around(math.nan))
+
+        def at_step(scheme: Scheme) -> Spectrum:
+            interval = self.renormalise if self.memory == "restart" else None
+            options = self.options.replace(step=scheme.step, renormalise=interval)
+            return self.planned(self.model, options)(engine).spectra[0]
+
+        found = enclosed_exponents(self, at_step if converged else None)
+        return dict(zip(names, found or [Enclosure.around(math.nan)] * len(names), strict=True))
 
 
 def _numbered(count: int) -> list[str]:

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from fodyn import limits
 from fodyn.tasks.options import Stepping, Varying, Watching, option
@@ -29,9 +29,3 @@ class SimulateOptions(Varying, Watching, Stepping):
     def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
         """The table shows only the last state."""
         return {} if writes_files or "times" in given else {"every": limits.STEPS}
-
-    def for_recheck(self, step_factor: float, end: float) -> Self:
-        quick = self.replace(check=False, error_estimate=False)
-        if self.times:
-            return quick.replace(times=sorted({*self.times, end}))
-        return quick.replace(every=round(self.every / step_factor))

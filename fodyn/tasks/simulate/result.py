@@ -26,7 +26,7 @@ from fodyn.solvers.observers.watch import read_watch
 from fodyn.solvers.trajectory import check_output_size
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.curves import SERIES_KEYS, CurveResult, curves_of, shown_expressions
-from fodyn.tasks.result import Drawn, Scope, View, Work
+from fodyn.tasks.result import Drawn, View, Work
 from fodyn.tasks.simulate.options import SimulateOptions
 from fodyn.tasks.simulate.tables import runs_table, simulation_blocks
 
@@ -153,9 +153,3 @@ class SimulateResult(CurveResult, Simulation):
     @staticmethod
     def claim_names(model: Model, options: SimulateOptions) -> Sequence[str]:
         return ["path_length"]
-
-    def claim_values(self) -> Scope:
-        return {"path_length": np.linalg.norm(np.diff(self.states, axis=0), axis=1).sum()}
-
-    def last_state(self) -> tuple[Floats, float]:
-        return self.states[-1], self.times[-1]

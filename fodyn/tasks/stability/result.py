@@ -32,6 +32,9 @@ class StabilityResult(Result, Stability):
     def tables(self) -> list[Block]:
         return stability_blocks(self, self.options.routh)
 
+    def highlights(self) -> list[Block]:
+        return self.tables()[:1]
+
     def json_fields(self) -> Record:
         return {
             "equilibria": [_equilibrium(e, self.model.common_order) for e in self.equilibria],

@@ -85,7 +85,8 @@ def _routh(name: str, equilibrium: Equilibrium) -> Table:
 
 def _theorem(check: TheoremCheck) -> Block:
     title = f"{check.name}: {check.statement}" if check.statement else check.name
-    outcome = f"Does not apply: {check.obstacle}." if check.obstacle else "Applies."
+    lead = "Does not apply" if check.applies is False else "Not known to apply"
+    outcome = f"{lead}: {check.obstacle}." if check.obstacle else "Applies."
     if check.at and check.point is None:
         return Paragraph(f"{title}\n{outcome}")
     groups = {"premise": check.premises, "condition": check.conditions, "case": check.cases}

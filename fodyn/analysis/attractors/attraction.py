@@ -1,0 +1,57 @@
+"""Does a cycle attract its neighbours, or is it one of a family, or a slow spiral?"""
+
+from typing import Literal
+
+import numpy as np
+
+from fodyn.analysis.attractors.oscillation import swings
+from fodyn.analysis.attractors.regime import slowest_approach
+from fodyn.analysis.attractors.section import Section
+from fodyn.analysis.equilibria.totals import conserved_totals
+from fodyn.analysis.runs.paths import Budget, Path
+from fodyn.arrays import Floats
+from fodyn.model.model import Model
+from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.problem import Problem
+
+Attraction = Literal["attracts", "neutral", "unknown"]
+
+_NUDGE = 0.02
+_FORGOTTEN = 0.01  # of the nudge
+_CONSTANT = 1e-7  # the change in a closed orbit's swing
+
+
+def attraction(path: Path, watch: Watch, seen: Observation, budget: Budget) -> Attraction:
+    """Start twice more from nearby, and see whether the swing comes back to the same size."""
+    problem = Problem.of(path.model)
+    section = Section.of(problem, seen)
+    own, times = swings(section, seen), section.thirds(section.times).mean(axis=1)
+    gaps = []
+    for model in _neighbours(path.model, np.ptp(path.at(path.grid[::8]), axis=0)):
+        neighbour = path.again(model, path.scheme.end, budget)
+        if not neighbour or (other := neighbour.observe(watch)).cycles < 3:
+            return "unknown"
+        gaps.append(np.abs(swings(Section.of(problem, other), other) / own - 1))
+    early, middle, late = np.max(gaps, axis=0)
+    power = slowest_approach(problem.point.orders[0])
+    closing = late < middle < early and late < early * (times[0] / times[2]) ** power
+    if late < _FORGOTTEN * _NUDGE or (closing and late < _NUDGE):
+        return "attracts"
+    closed = np.ptp(own) < _CONSTANT * own[0] and abs(late - early) < _CONSTANT
+    return "neutral" if closed else "unknown"
+
+
+def _neighbours(model: Model, ranges: Floats) -> list[Model]:
+    """They have the model's totals, and lack the populations that it lacks."""
+    start = np.array(model.initial)
+    sizes = np.where(
+        start == 0, ranges * (not model.nonnegative), np.minimum(ranges, np.abs(start))
+    )
+    weights = [[t.weights.get(n, 0) for n in model.variables] for t in conserved_totals(model)]
+    fixed = np.reshape(weights, (-1, len(start))) * sizes
+    directions = np.random.default_rng(0).uniform(0.5, 1, (2, len(start)))
+    directions[1, 1::2] *= -1
+    directions -= directions @ np.linalg.pinv(fixed) @ fixed
+    shifts = _NUDGE * (sizes if sizes.any() else ranges) * directions
+    return [model.replace(initial=(start + shift).tolist()) for shift in shifts]

@@ -1,0 +1,127 @@
+"""Expressions evaluated on values that have errors, by interval arithmetic.
+
+A comparison is 1, 0, or the whole interval from 0 to 1 where the errors leave it open.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fodyn.arrays import Floats
+from fodyn.model.calculus import rounding_scale
+from fodyn.model.evaluation import OPERATIONS, Evaluator
+from fodyn.model.expression import COMPARISONS, Expr, walk
+
+# As shares of the terms on both sides of a comparison:
+_ROUNDING = 1e-14
+_SAME = 1e-10  # sides that are this close are equal,
+_TIE = 1e-7  # and so are sides that cannot be told apart and are known to be this close
+_UNDERFLOW = 1e-280
+
+
+class Enclosure(NamedTuple):
+    """The value as computed, and the bounds of the true one. All are NaN where it is undefined."""
+
+    value: Any
+    low: Any
+    high: Any
+
+    @classmethod
+    def around(cls, value: ArrayLike, error: ArrayLike = 0) -> "Enclosure":
+        centre = np.asarray(value, float)
+        with np.errstate(invalid="ignore"):
+            return cls(centre, centre - np.asarray(error), centre + np.asarray(error))
+
+    @property
+    def error(self) -> Any:
+        with np.errstate(invalid="ignore"):
+            return np.where(
+                self.low == self.high, 0, np.maximum(self.high - self.value, self.value - self.low)
+            )
+
+    @property
+    def truth(self) -> Floats:
+        """As a condition: 1, 0, or NaN if it is open."""
+        false = (self.low == 0) & (self.high == 0)
+        return np.where((self.low > 0) | (self.high < 0), 1, np.where(false, 0, np.nan))
+
+
+Bounded = dict[str, Enclosure]
+
+
+def exactly(scope: Mapping[str, ArrayLike]) -> Bounded:
+    return {name: Enclosure.around(value) for name, value in scope.items()}
+
+
+def enclose(roots: Sequence[Expr], scope: Bounded) -> list[Enclosure]:
+    found: dict[Expr, Enclosure] = {}
+    values = {name: entry.value for name, entry in scope.items()}
+    with np.errstate(all="ignore"):
+        for node in walk(roots):
+            args = [found[arg] for arg in node.args]
+            if not args:
+                value, low, high = scope[node.name] if node.name else Enclosure.around(node.value)
+            else:
+                value = OPERATIONS[node.op](*(arg.value for arg in args))
+                if node.op in COMPARISONS:
+                    scale = np.nan_to_num(_terms(node)(values)[..., 0], posinf=0)
+                    low, high = _compared(node.op, args[0], args[1], scale)
+                else:
+                    low, high = _bounds(node.op, args)
+            unknown = np.where(np.isnan(value), np.nan, np.inf)
+            lost = np.isnan(value) | np.isnan(low) | np.isnan(high)
+            found[node] = Enclosure(
+                value, np.where(lost, -unknown, low), np.where(lost, unknown, high)
+            )
+    return [found[root] for root in roots]
+
+
+@lru_cache(maxsize=256)
+def _terms(comparison: Expr) -> Evaluator:
+    left, right = rounding_scale(comparison.args)
+    return Evaluator([left + right])
+
+
+def _bounds(op: str, args: Sequence[Enclosure]) -> tuple[Any, Any]:
+    """Each function is monotone in each argument, but for the turns and poles handled here."""
+    first, last = args[0], args[-1]
+    ends = [[arg.low, arg.high] for arg in args]
+    if op in ("abs", "^"):
+        ends[0].append(np.clip(0, first.low, first.high))
+    if op in ("sqrt", "log"):
+        ends[0][0] = np.maximum(first.low, 0)
+    corners = np.broadcast_arrays(*(OPERATIONS[op](*corner) for corner in product(*ends)))
+    low, high = np.min(corners, axis=0), np.max(corners, axis=0)
+    width, pole = first.high - first.low, np.False_
+    if op in ("sin", "cos"):  # a turn between the ends rises by at most this
+        return np.fmax(low - width**2 / 8, -1), np.fmin(high + width**2 / 8, 1)
+    if op == "/":
+        pole = (last.low < 0) & (last.high > 0)
+    elif op == "^":
+        pole = (first.low < 0) & (first.high > 0) & (last.low < 0)
+    elif op in ("tan", "fraction"):
+        pole = (width > 1) | (corners[0] > corners[1])
+    elif op == "gamma":
+        pole = (width > 1e-3) | (corners[0] * corners[1] < 0)
+    return np.where(pole, -np.inf, low), np.where(pole, np.inf, high)
+
+
+def _compared(relation: str, left: Enclosure, right: Enclosure, scale: Any) -> tuple[Any, Any]:
+    """The least and the most that the comparison can be."""
+    if relation in (">", ">="):
+        relation, left, right = relation.replace(">", "<"), right, left
+    low = np.where(left.low == right.high, 0, left.low - right.high)
+    high = np.where(left.high == right.low, 0, left.high - right.low)
+    rounding, tie = _ROUNDING * scale, _TIE * scale + _UNDERFLOW * (low < high)
+    if relation == "<":
+        return 1.0 * (high < -rounding), 1.0 * ~((low > rounding) | ((low == 0) & (high == 0)))
+    if relation == "<=":
+        return 1.0 * ((high <= tie) & (low <= rounding)), 1.0 * (low <= rounding)
+    unequal = (low > _SAME * scale) | (high < -_SAME * scale)
+    equal = (low >= -tie) & (high <= tie) & ~unequal
+    surely, surely_not = (equal, unequal) if relation == "==" else (unequal, equal)
+    return 1.0 * surely, 1.0 * ~surely_not
