@@ -3,6 +3,7 @@ title: Example 1, the route to chaos and how memory removes it
 paper: >-
   S. Mondal (2025), Study of memory effects in a fractional order Leslie-Gower model with
   Holling type IV functional response
+read_as: text extracted from the PDF
 model: leslie_gower
 order_symbol: m
 
@@ -52,4 +53,5 @@ claims:
     task: m075
     passes: chaotic
     verdict: differs
+    difference: misprint
     note: One sentence has "higher" and "lower" swapped. The abstract and the closing one are right.

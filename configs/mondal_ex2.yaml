@@ -1,7 +1,8 @@
 format: 1
 title: Example 2, from chaos to rest as the order falls
 description: >-
-  The example's text breaks off at the range of c3. The range here is one that shows the cascade.
+  The example's text, as extracted, breaks off at the range of c3. The range here is one that shows
+  the cascade. The text says nothing of what that sweep shows, so it carries no claim.
 based_on: mondal_ex1
 
 settings:
@@ -38,10 +39,4 @@ figures:
 claims:
   chaos: {where: "Fig. 3(a, b), Section 6", printed: chaos at m = 1, task: m100_long, behaviour: chaotic}
   unstable: {where: "Fig. 3(c, d)", printed: unstable behaviour at m = 0.95, task: m095, behaviour: oscillates}
-  stable: {where: "Fig. 3(e, f)", printed: stable at m = 0.75, task: m075, at: E*, stability: stable}
-  converges: {where: "Fig. 3(e, f)", printed: settles at m = 0.75, task: m075, at: E*, behaviour: converges}
-  c3:
-    where: Example 1
-    printed: c3 is a sensitive parameter, with cycles and chaos at m = 1
-    task: c3_m100
-    passes: [limit cycle, chaotic]
+  converges: {where: "Fig. 3(e, f)", printed: stable at m = 0.75, task: m075, at: E*, behaviour: converges}

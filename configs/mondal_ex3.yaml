@@ -44,10 +44,14 @@ claims:
   margin-predator: {<<: *first, printed: -0.7582, value: b - c*x/(a + x^2)}
   margin-top: {<<: *first, printed: 0.06, value: v3 - c3*d3}
   equilibrium: {<<: *first, printed: [2.5772, 1.2766, 5.7002], value: [X, Y, Z]}
-  discriminant: {<<: *first, printed: -0.0084, value: DF}
+  discriminant: {<<: *first, printed: -0.0084, value: DF, quantity: D(F)}
   coefficients: {<<: *first, printed: [0.4033, 0.0689, 0.0221], value: [A1, A2, A3]}
   case-ii: {where: Example 3, printed: Theorem 4 (ii) applies, task: a027, theorem: Theorem 4, case: (ii)}
-  stable: {<<: *first, printed: E* is stable for all m < 2/3, holds: critical_order >= 2/3}
+  stable:
+    <<: *first
+    printed: E* is stable for all m < 2/3
+    holds: critical_order >= 2/3
+    quantity: the critical order
   converges: {where: Fig. 4, printed: converges to E*, task: a027_both, at: E*, behaviour: converges}
   slower:
     where: Fig. 4
@@ -55,6 +59,7 @@ claims:
     task: a027_both
     at: E*
     increases: distance
+    quantity: the distance from E*
 
   period-2:
     where: Example 3, Fig. 5(a, b)
@@ -62,9 +67,10 @@ claims:
     task: a035_m100_long
     behaviour: period-2
     verdict: differs
+    difference: result
     note: >-
-      The maxima alternate between two bands and never repeat, and the largest Lyapunov exponent
-      is positive. Over a short time, this banded chaos looks like a 2-periodic cycle.
+      The maxima alternate between two bands and never repeat, and the largest Lyapunov
+      exponent is positive. In a plot, this banded chaos looks like a 2-periodic cycle.
   period-1:
     where: Example 3, Fig. 5(c, d)
     printed: a 1-periodic limit cycle at m = 0.85
@@ -81,11 +87,20 @@ claims:
     where: Fig. 5
     printed: converges for any m < 2/3
     holds: critical_order >= 2/3
-  slower-035: {<<: *second, where: Fig. 5, printed: the approach is slower for smaller m, task: a035_low, increases: distance}
+    quantity: the critical order
+  slower-035:
+    <<: *second
+    where: Fig. 5
+    printed: the approach is slower for smaller m
+    task: a035_low
+    increases: distance
+    quantity: the distance from E*
   four-components:
     <<: *second
     printed: [4.0150, 1.2766, 0.7816, 5.6362]
     value: [X, Y, Z]
     verdict: differs
-    note: E* has three components. The extra 0.7816 is Y* in the units of system (10).
-  each-component: {<<: *second, printed: [4.0150, 1.2766, 0.7816, 5.6362], value: [X, Y, y, Z]}
+    difference: misprint
+    note: >-
+      E* has three components, and all three are printed right. The extra 0.7816 is Y* in the units
+      of system (10).

@@ -4,7 +4,6 @@ based_on: mondal_ex1
 
 quantities:
   w: t^(-order)/gamma(1 - order)    # equation (3)
-  w_at_1: 1/gamma(1 - order)
   w_at_10: 10^(-order)/gamma(1 - order)
 
 tasks:
@@ -34,10 +33,8 @@ claims:
     printed: memory increases as m decreases
     task: fractional
     increases: w_at_10
-  decay-rate:
-    where: Section 1, after Fig. 1
-    printed: the kernel's rate of decay increases as m decreases
-    task: fractional
-    increases: w_at_1/w_at_10
-    verdict: differs
-    note: The kernel falls like t^(-m), so more slowly as m decreases. That is why memory grows.
+    quantity: w(10)
+    note: >-
+      Any time after t = 0.57 gives the same ranking. The sentence after Fig. 1, that "it" increases
+      as m decreases, is read as saying this of the kernel. If it means the rate of decay -w'(t),
+      that depends on t and on the orders compared.

@@ -3,14 +3,19 @@ title: Example 1, the route to chaos, and the dissipativity theorem
 paper: >-
   S. Mondal, Local stability of a fractional order Leslie-Gower type model with Holling type IV
   functional response on intermediate predator
+read_as: text extracted from the PDF
 based_on: mondal_ex1    # "All the parameters are taken from Mondal"
 
 tasks:
   m100: &diagram {run: bifurcation, sweep: a0=0.25:0.5:500, variable: X, order: 1}
   m095: {<<: *diagram, order: 0.95}
   m075: {<<: *diagram, order: 0.75}
-  # Theorem 1, at the values of a0 in Examples 2 and 3.
-  runs: {run: simulate, assumed: {vary: {a0: [0.27, 0.35], order: [0.85, 1]}}}
+  # Theorem 1, at the values of a0 in Examples 2 and 3, with c3 lowered to meet its premise (6).
+  runs: {run: simulate, assumed: {parameters: {c3: 0.02}, vary: {a0: [0.27, 0.35], order: [0.85, 1]}}}
+  crowded:
+    run: simulate
+    assumed: {parameters: {a0: 0.27, c3: 0.02}, initial: [5.1, 2.1, 3], order: 0.85, end: 100, transient: 0}
+  rest: {run: stability, assumed: {parameters: {a0: 0.35}, order: 0.85}}
   # Alone, the predator follows D^m Y = -a1 Y, so Y = E_m(-a1 t^m).
   decay: {run: simulate, assumed: {initial: [0, 1, 0], order: 0.85, end: 100, transient: 0}}
 
@@ -32,32 +37,59 @@ claims:
   fading: {where: "Example 1, Fig. 1(b)", printed: the bifurcation fades at m = 0.95, task: m095, only: [converges, limit cycle]}
   gone: {where: "Example 1, Fig. 1(c)", printed: the bifurcation disappears at m = 0.75, task: m075, only: converges}
 
-  limit-x: {where: "Theorem 1, step (i-a)", printed: lim sup x <= 1, task: runs, eventually: x <= 1}
-  limit-V1: {where: "Theorem 1, step (i-b)", printed: lim sup V1 <= 1 + 1/(4b), task: runs, eventually: V1 <= V1_max}
+  time-scale:
+    where: Section 1, before (5)
+    printed: T = t/a0 turns system (4) into (5)
+    task: rest
+    at: E0
+    value: jacobian_1_1^(1/order)   # the prey's rate of escape from E0, which is 1 in (5)
+    formula: a0
+    quantity: t/T
+    verdict: differs
+    difference: misprint
+    note: >-
+      That is right for system (2). Below order 1 it should read T = t/a0^(1/m). System (5), its
+      equilibria and its orbits stand.
+  limit-x:
+    <<: &theorem {task: runs, given: beta + beta/(4*b) + r < q/p}
+    where: Theorem 1, step (i-a)
+    printed: lim sup x <= 1
+    eventually: x <= 1
+  limit-V1:
+    <<: *theorem
+    where: Theorem 1, step (i-b)
+    printed: lim sup V1 <= 1 + 1/(4b)
+    eventually: V1 <= V1_max
   limit-V2:
+    <<: *theorem
     where: Theorem 1, step (i-c)
     printed: lim sup V2 <= 1 + 1/(4b) + M/b
-    task: runs
-    given: beta + beta/(4*b) + r < q/p
     eventually: V2 <= V2_max
-    verdict: inconclusive
-    note: This limit needs (6). Without it M is negative, and the bound lies below the runs.
   dissipative:
-    where: Section 5
-    printed: Theorem 1 has shown that all solutions are bounded in a specific domain
-    task: runs
-    theorem: Theorem 2
+    <<: *theorem
+    where: Theorem 1, Section 5
+    printed: all solutions are bounded above, provided (6)
+    behaviour: bounded
+    note: Condition (6) fails wherever E* exists, so the theorem does not cover the examples.
+  x-always:
+    <<: *theorem
+    where: Proof of Theorem 1, step (i-a)
+    printed: any non-negative solution has x(t) <= 1 for all t >= 0
+    task: crowded
+    always: x <= 1
     verdict: differs
+    difference: misprint
     note: >-
-      Condition (6), which is (15) of the earlier paper, fails in the examples and wherever E*
-      exists. The runs are bounded, but not by this theorem.
-  bounded: {where: Section 5, printed: solutions are bounded above, task: runs, behaviour: bounded}
+      This needs x(0) <= 1, which the earlier paper's proof assumes and this sentence leaves out.
+      The limit that is drawn from it stands.
   exponential:
     where: Proof of Theorem 1
     printed: E_m(-b t^m) = exp(-b t^m)
     task: decay
     holds: abs(Y/exp(-a1*t^order) - 1) < 0.01
+    quantity: the relative gap between the two
     verdict: differs
+    difference: result
     note: >-
       That holds only at m = 1. Below it the decay is a power law. It still tends to 0, which is
       all that the limits need.

@@ -32,14 +32,34 @@ claims:
     task: m100_long
     behaviour: period-2
     verdict: differs
-    note: The orbit is chaos in two bands, which looks 2-periodic over a short time.
+    difference: result
+    note: >-
+      The maxima alternate between two bands and never repeat, and the largest Lyapunov
+      exponent is positive. In a plot, this banded chaos looks like a 2-periodic cycle.
   period-1: {where: "Example 3, Fig. 3(c, d)", printed: a 1-periodic limit cycle at m = 0.85, task: m085, behaviour: period-1}
   converges: {where: "Example 3, Fig. 3(e, f)", printed: converges to E* at m = 0.75, task: m075, at: E*, behaviour: converges}
-  stable: {where: Fig. 3, printed: converges for any m < 2/3, task: rest, at: E*, holds: critical_order >= 2/3}
-  slower: {where: Fig. 3, printed: the approach is slower for smaller m, task: low, at: E*, increases: distance}
+  stable:
+    where: Fig. 3
+    printed: converges for any m < 2/3
+    task: rest
+    at: E*
+    holds: critical_order >= 2/3
+    quantity: the critical order
+  slower:
+    where: Fig. 3
+    printed: the approach is slower for smaller m
+    task: low
+    at: E*
+    increases: distance
+    quantity: the distance from E*
   four-components:
-    <<: &point {where: Example 3, printed: [4.0150, 1.2766, 0.7816, 5.6362], task: rest, at: E*}
+    where: Example 3
+    printed: [4.0150, 1.2766, 0.7816, 5.6362]
+    task: rest
+    at: E*
     value: [X, Y, Z]
     verdict: differs
-    note: E* has three components. The extra 0.7816 is Y* in the units of system (5).
-  each-component: {<<: *point, value: [X, Y, y, Z]}
+    difference: misprint
+    note: >-
+      E* has three components, and all three are printed right. The extra 0.7816 is Y* in the units
+      of system (5).

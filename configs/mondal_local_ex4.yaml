@@ -25,9 +25,13 @@ claims:
   margin-predator: {<<: *example, printed: -2.6280, value: b - c*x/(a + x^2)}
   margin-top: {<<: *example, printed: 0.06, value: v3 - c3*d3}
   equilibrium: {<<: *example, printed: [3.2296, 1.2766, 2.0205], value: [X, Y, Z]}
-  discriminant: {<<: *example, printed: -0.0217, value: DF}
+  discriminant: {<<: *example, printed: -0.0217, value: DF, quantity: D(F)}
   coefficients: {<<: *example, printed: [-0.0131, -0.0044], value: [A1, A2]}
   case-iii: {where: Example 4, printed: Theorem 3 (iii) applies, task: rest, theorem: Theorem 4, case: (iii)}
-  unstable: {<<: *example, printed: E* is unstable for all m > 2/3, holds: critical_order <= 2/3}
+  unstable:
+    <<: *example
+    printed: E* is unstable for all m > 2/3
+    holds: critical_order <= 2/3
+    quantity: the critical order
   cycle-095: {where: "Fig. 4(a, b)", printed: a limit cycle at m = 0.95, task: m095, behaviour: limit cycle}
   cycle-085: {where: "Fig. 4(c, d)", printed: a limit cycle at m = 0.85, task: m085, behaviour: limit cycle}

@@ -36,7 +36,8 @@ quantities:
   r: d3*v0*b0/a0^2
   s: b0/a0
 
-  # Section 3.1: the Lipschitz constant on the smallest cube that holds the state.
+  # Section 3.1: the Lipschitz constant on the non-negative part of the smallest cube that holds
+  # the state.
   M1: max(abs(x), abs(y), abs(z))
   L: >-
     max(1 + 2*M1 + M1*(s + c)/a,
@@ -63,7 +64,7 @@ quantities:
   A3: -top_loop*J11
   DF: 18*A1*A2*A3 + (A1*A2)^2 - 4*A3*A1^3 - 4*A2^3 - 27*A3^2
 
-  # Theorem 5, with alpha in the denominator of G3 as in Example 4. The statement prints a.
+  # Theorem 5, with "4bra" in the denominator of G3 read as 4 b r alpha, as in Example 4.
   G1: 2*s*y_star/(a*(x_star^2 + a)) + s/(2*a^2) - 1
   G2: (c*x_star - b*(x_star^2 + a))/(a*beta*d) + s/(2*a^2) + G3/2
   G3: q/(4*b*r*alpha*(q - p*(y_max + r))) - (x_star^2 + a)/(a*beta*(y_max + d))
