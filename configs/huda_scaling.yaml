@@ -3,12 +3,13 @@ title: The scaling from system (2) to system (3)
 paper: >-
   M. N. Huda, Trisilowati and A. Suryanto, Dynamical analysis of fractional-order Hastings-Powell
   food chain model with alternative food
+read_as: text extracted from the PDF
 model: hastings_powell_food
 
 settings:
   assumed:
     parameters:
-      {R0: 1.5, K0: 2, C1: 2, C2: 0.5, A1: 1.8, A2: 0.15, B1: 0.8, B2: 0.5, D1: 0.9, D2: 0.03, A: 0.9}
+      {R0: 1.5, K0: 2, C1: 2.2, C2: 0.6, A1: 1.8, A2: 0.15, B1: 0.8, B2: 0.5, D1: 0.9, D2: 0.03, A: 0.93}
 
 equilibria:
   E1: X == 0 and Y == 0 and Z == 0
@@ -42,6 +43,8 @@ claims:
     value: z
     formula: C2*Z/(C2*K0)
     verdict: differs
+    difference: misprint
+    one_character: true
     note: A misprint of C1 Z/(C2 K0).
   time-scale:
     where: Scaling
@@ -50,5 +53,9 @@ claims:
     at: E1
     value: jacobian_1_1^(1/order)   # the prey's rate of escape from E1, which is 1 in (3)
     formula: R0
+    quantity: t/T
     verdict: differs
-    note: Below order 1, time scales by R0^(1/alpha). Equilibria and orbits are not affected.
+    difference: misprint
+    note: >-
+      Below order 1 it should read t = R0^(1/alpha) T. System (3), its equilibria and its orbits
+      stand.

@@ -55,11 +55,11 @@ theorems:
     at: E2
     conditions: {predator: a1/(1 + b1) < d1, top: c*a2*(1 - A) < d2}
   E3 cases:
-    statement: E3 is stable. Case 3 has the angle test, which the paper leaves out
+    statement: E3 is stable. Case 3 is the angle test on the complex pair
     at: E3
     conditions: {top: a33 < 0}
     cases:
-      1: psi == 0 and omega1 < 0
+      1: abs(psi) < 1e-9*omega1^2 and omega1 < 0
       2: psi > 0 and omega1 < 0 and omega2 > 0
       3: psi < 0 and omega1 < 2*sqrt(abs(omega2))*cos(order*pi/2)
     show: [x_bar, y_bar, omega1, omega2, psi]
