@@ -3,6 +3,7 @@ title: Example 5.2, Holling type III
 paper: >-
   A. Esquivel-Navarrete, J. Sanchez-Ortiz, G. Catalan-Angeles and M. P. Arciga-Alejandre (2024),
   Tritrophic fractional model with Holling III functional response
+read_as: text extracted from the PDF
 description: >-
   The paper's multistage homotopy method restarts its memory at each stage, so below order 1 it
   does not converge to the Caputo solution. Each figure has that solution beside it. The method
@@ -17,11 +18,11 @@ settings:
   initial: [1, 1, 2]
   end: 1
 
-# Section 4: the terms of the first stage as printed, from the second case's initial state.
+# Section 4: the terms of the first stage as printed, from the start of the task `one_stage`.
 quantities:
-  u0: 1
-  v0: 1
-  w0: 2
+  u0: 1.2
+  v0: 0.8
+  w0: 2.1
   U: a1 + u0^2
   W: a1 + v0^2
   Fu: a1 + u0*(u0 - 2*sqrt(r)*v0)
@@ -61,7 +62,18 @@ tasks:
   second_printed: {<<: *homotopy, label: homotopy as printed, squared_gamma: true}
   second_long: {run: simulate, assumed: {end: 50, step: 0.001, vary: *orders}}
 
-  one_stage: &stage {run: simulate, method: homotopy, stages: 1, end: 0.01, assumed: {order: 0.9}}
+  # For closed forms: r = 7, no two free values are equal, and none is 1.
+  generic:
+    run: stability
+    assumed:
+      parameters: &values
+        {a1: 1.7, c2: 0.6, d: 1.3, k2: 2.3, rho: 0.9, k1: 2*rho*sqrt(7), c3: 7*d, c1: 7*c2}
+  one_stage: &stage
+    run: simulate
+    method: homotopy
+    stages: 1
+    end: 0.01
+    assumed: {parameters: *values, initial: [1.2, 0.8, 2.1], order: 0.85}
   one_stage_printed: {<<: *stage, squared_gamma: true}
 
 figures:
@@ -88,83 +100,133 @@ claims:
     printed: r = 1, beside r = 5
     value: (x/y - 1)^2    # the r for which the closed form gives this P1
     formula: 1
+    quantity: r
     verdict: differs
+    difference: misprint
     note: The first case prints both values. The printed P1 belongs to r = 5, and r > 4 is a premise.
   P2: {<<: &P2 {where: Example 5.2, task: second, at: P2}, printed: [1.38197, 1.11803, 2.13525], value: [x, y, z]}
-  P2-stable: {<<: *P2, printed: P2 is stable for every order up to 1, holds: critical_order > 1}
+  P2-stable:
+    <<: *P2
+    printed: P2 is stable for every order up to 1
+    holds: critical_order > 1
+    quantity: the critical order
   P2-attracts: {<<: *P2, printed: solutions tend to P2, task: second_long, behaviour: converges}
 
   theorem-first: {where: Theorem 3.2, printed: the theorem covers the first case, task: first, theorem: Theorem 3.2}
   theorem-second: {where: Theorem 3.2, printed: the theorem covers the second case, task: second, theorem: Theorem 3.2}
   P1-closed-form:
-    <<: *P1
+    <<: &generic-P1 {task: generic, at: P1}
     where: Theorem 3.2
     printed: the closed forms of P1, and of A2, A1 and A0 there
     value: [x, y, z, coefficient_1, coefficient_2, coefficient_3]
     formula: [P1_x, P_y, P1_z, P1_A2, P1_A1, P1_A0]
+    quantity: (x, y, z, A2, A1, A0)
   P2-closed-form:
-    <<: *P2
+    <<: &generic-P2 {task: generic, at: P2}
     where: Theorem 3.2
     printed: the closed forms of P2, and of A2, A1 and A0 there
     value: [x, y, z, coefficient_1, coefficient_2, coefficient_3]
     formula: [P2_x, P_y, P2_z, P2_A2, P2_A1, P2_A0]
+    quantity: (x, y, z, A2, A1, A0)
+  P1-jacobian:
+    <<: *generic-P1
+    where: Proof of Theorem 3.2
+    printed: the entries of J(P1)
+    value: &entries
+      [jacobian_1_1, jacobian_1_2, jacobian_1_3,
+       jacobian_2_1, jacobian_2_2, jacobian_2_3,
+       jacobian_3_1, jacobian_3_2, jacobian_3_3]
+    formula:
+      [rho/sqrt(r), -rho*(sqrt(r) + 1), 0,
+       c2*(sqrt(r) - 1)/2, c2*(-r/2 - sqrt(r)/2 + 1/sqrt(r) - 2/r + 2), -k2/r,
+       0, c2*d/k2*(r^2 + r^1.5 - 3*r - sqrt(r) + 2), 0]
+    quantity: J(P1) by rows
+  P2-jacobian:
+    <<: *generic-P2
+    where: Proof of Theorem 3.2
+    printed: the entries of J(P2)
+    value: *entries
+    formula:
+      [-rho/sqrt(r), -rho*(sqrt(r) - 1), 0,
+       c2*(sqrt(r) + 1)/2, c2*(-r/2 + sqrt(r)/2 + 2 - 1/sqrt(r) - 2/r), -k2/r,
+       0, c2*d/k2*(r^2 - r^1.5 - 3*r + sqrt(r) + 2), 0]
+    quantity: J(P2) by rows
   P2-routh-product:
-    <<: *P2
+    <<: *generic-P2
     where: Proof of Theorem 3.2
     printed: the closed form of A1 A2 - A0 at P2
     value: coefficient_1*coefficient_2 - coefficient_3
     formula: >-
       c2*rho*P2_A1/sqrt(r)*(r^1.5/2 + r/2 - sqrt(r) - 2 + 1/sqrt(r) + 2/r)
       + c2^2*d/r*(r - 1)*(r - sqrt(r) - 2)*(r/2 - sqrt(r)/2 - 2 + 1/sqrt(r) + 2/r)
+    quantity: A1 A2 - A0
     verdict: differs
+    difference: misprint
+    one_character: true
     note: A misprint of A1 for A2 in the first term. Both are positive, so the proof stands.
   jacobian-entry:
-    <<: *P1
+    <<: *generic-P1
     where: Proof of Theorem 3.2
     printed: 2 a1 c2 x y/(x^2 + a1)^2 in row 2, column 1 of J
     value: jacobian_2_1
     formula: 2*a1*c2*x*y/(x^2 + a1)^2
+    quantity: that entry at P1
     verdict: differs
+    difference: misprint
+    one_character: true
     note: A factor r is missing. The matrices at P1 and P2 have it.
-  P1-routh: {<<: *P1, where: Theorem 2.2, printed: the Routh table of P1 changes sign, holds: sign_changes > 0}
-  P2-routh: {<<: *P2, where: Theorem 2.1, printed: the Routh table of P2 keeps its sign, holds: sign_changes == 0}
+  P1-routh:
+    <<: *P1
+    where: Theorem 2.2
+    printed: the Routh table of P1 changes sign
+    holds: sign_changes > 0
+    quantity: the number of sign changes
+  P2-routh:
+    <<: *P2
+    where: Theorem 2.1
+    printed: the Routh table of P2 keeps its sign
+    holds: sign_changes == 0
+    quantity: the number of sign changes
 
   numerators: &terms
     where: Section 4
     printed: the numerators of the first and second terms
     task: one_stage_printed
+    about: scheme
     value: [x, y, z]
     formula: [u0 + u1 + u2, v0 + v1 + v2, w0 + w1 + w2]
+    quantity: (x, y, z) after one stage
   gamma-factor:
     <<: *terms
     printed: the second terms have Gamma(1 + alpha)^2 in their denominators
     task: one_stage
     verdict: differs
-    note: Integrating twice gives Gamma(1 + 2 alpha). At order 1 the printed terms are twice too large.
-  longer-homotopy: &longer
+    difference: result
+    note: >-
+      Integrating twice gives Gamma(1 + 2 alpha). At order 1 the printed terms are twice too large.
+      The theorems do not use them.
+  longer-homotopy:
     where: Section 5
-    printed: the method's paths lengthen as the order leaves 1
+    printed: the paths drawn from (4.5) lengthen as the order leaves 1
     task: second_homotopy
+    about: scheme
     increases: path_length
-    verdict: inconclusive
-    note: True on the paper's interval, and no longer on one twice as long.
-  longer-caputo:
-    <<: *longer
-    printed: the system's paths lengthen as the order leaves 1
-    task: second_caputo
-    verdict: differs
-    note: An effect of restarting the memory at each stage. The Caputo solution's paths get shorter.
-  faster-homotopy: &faster
+    quantity: the length of the path
+    note: >-
+      This depends on the assumed orders: in the second case the length peaks near 0.85, and is back
+      below that of order 1 at 0.6. It comes from restarting the memory at each stage. The Caputo
+      solution's paths get shorter.
+  faster-caputo:
     where: Section 6
-    printed: the method's paths tend faster to P2 below order 1
-    task: second_homotopy
+    printed: the model's trajectories tend faster to P2 below order 1
+    task: second_long
     at: P2
     increases: -distance
-  faster-caputo:
-    <<: *faster
-    printed: the system's paths tend faster to P2 below order 1
-    task: second_caputo
+    quantity: the distance from P2
     verdict: differs
+    difference: result
     note: >-
-      An effect of restarting the memory at each stage, which runs the order-1 dynamics on a faster
-      clock. With its memory, the solution approaches P2 more slowly, by a power law.
+      Below order 1 the solution approaches P2 by a power law. At t = 5, 10 and 20 it is further
+      away at each lower order tried, from 0.98 to 0.5. Earlier, the ranking depends on the time and
+      the orders. The paper's method, which restarts the memory at each stage, does give the
+      impression: at t = 1 its paths are nearer P2 for orders from 0.9 to 0.5, though not for 0.95.
