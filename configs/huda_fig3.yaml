@@ -74,7 +74,8 @@ claims:
     quantity: a23
     verdict: differs
     difference: misprint
-    note: The minus sign is missing, and x stands for y. The matrix at E4 has it right.
+    one_character: true
+    note: The minus sign is missing, and x stands for y, each a single character. The matrix at E4 has it right.
   K1-K2:
     <<: *E4
     where: Stability of E4

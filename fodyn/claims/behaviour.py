@@ -28,6 +28,8 @@ def is_true(word: str, fate: Fate) -> bool | None:
     if fate.regime.is_open:
         if (word, kind) == ("oscillates", "bursting"):
             return True
+        if fate.regime.merging and not word.startswith("period") and not fate.goes_round:
+            return word in ("oscillates", "limit cycle", "bounded")
         if not fate.later or word in _OF_A_STRETCH:
             return None
         ends = fate.later.regime.kind in ("equilibrium", "diverged")

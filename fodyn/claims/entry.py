@@ -56,6 +56,6 @@ class ClaimEntry(Schema):
     difference: Difference = "result"
     """Whether a verdict of `differs` is a misprint, or a result that does not hold."""
     one_character: bool = False
-    """Whether one character, printed or read otherwise, would remove the difference."""
+    """Whether the difference hangs on a single character, which may have been misread."""
     note: str = ""
     """Why the paper and the computation differ."""

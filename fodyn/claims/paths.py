@@ -88,7 +88,9 @@ def _scanned(run: Evidence, course: _Course, condition: Expr, text: str) -> Outc
     if (truths == 0).any():
         first = places[truths == 0][0]
         when = f"first at {name} = {real(first, 4)}" if first < lost else f"after t = {lost:.3g}"
-        return Outcome(False, f"{text} fails, {when}")
+        return Outcome(
+            False, f"{text} fails, {when}{_worst(course, condition, places[truths == 0])}"
+        )
     if not isinstance(run.result, Tabulation) and (stop := run.solution.stop):
         return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
     if np.isnan(truths).any():
@@ -97,6 +99,15 @@ def _scanned(run: Evidence, course: _Course, condition: Expr, text: str) -> Outc
         reason = "undefined" if undefined else "too close to call"
         return Outcome(None, f"{text} is {reason} at {name} = {real(first, 4)}")
     return Outcome(True, f"{text} holds for {name} from {real(places[0])} to {real(places[-1])}")
+
+
+def _worst(course: _Course, condition: Expr, failures: Floats) -> str:
+    if condition.op not in COMPARISONS:
+        return ""
+    sides = [course.enclose(side, failures) for side in condition.args]
+    row = np.abs(sides[0].value - sides[1].value).argmax()
+    left, right = (uncertain(side.value[row], side.error[row], 4) for side in sides)
+    return f"; at worst it is {left} against {right}"
 
 
 def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr) -> Outcome | None:

@@ -31,7 +31,11 @@ def applies(theorem: str, case: str | None) -> Test:
             numbers = ", ".join(
                 comparison(c.sides) for c in given if c.sides and c.holds is check.applies
             )
-            return Outcome(check.applies, check.obstacle + (numbers and f" ({numbers})"))
+            return Outcome(
+                check.applies,
+                check.obstacle
+                + (numbers and f" ({numbers} is {'open' if check.applies is None else 'false'})"),
+            )
         if cases := {c.label: c.holds for c in check.cases}:
             holding = " and ".join(filter(cases.get, cases))
             return Outcome(cases[case] if case else True, f"case {holding} holds")

@@ -112,12 +112,14 @@ def _examined(
         return Fate(Regime("not settled", reason), end)
     if regime.cause == "growth" and _may_level_off(path):
         return Fate(Regime("stopped", f"{regime.evidence}, but may yet level off"), end)
-    if regime.kind not in ("periodic", "irregular"):
+    if regime.kind not in ("periodic", "irregular") and not regime.merging:
         return Fate(regime, end)
 
     turns = full_turns(model, Points.of(model).parameters[0])
     round_ = (turns > 0) & (np.ptp(seen.snapshots.values, axis=0) > turns)
     fate = Fate(regime, end, goes_round=model.variables[round_.argmax()] if round_.any() else "")
+    if regime.merging:
+        return fate
     if regime.kind == "periodic":
         if (pull := attraction(path, watch, seen, budget)) == "unknown":
             reason = "the maxima nearly repeat, but nearby runs are not seen to come to this cycle"

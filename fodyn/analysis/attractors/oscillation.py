@@ -76,7 +76,8 @@ def _period(section: Section) -> int | None:
 
 def _cycle(section: Section, period: int) -> Regime:
     if _is_merging(section, period):
-        return Regime("not settled", f"the {period} maxima of a cycle are still merging")
+        evidence = f"the {period} maxima of a cycle are still merging"
+        return Regime("not settled", evidence, merging=True)
     recent = _recent(section)
     mismatch = max(section.mismatches(period, recent).max(), 1e-9)
     evidence = f"the last {len(section.times[recent])} maxima repeat to {mismatch:.0e} of the swing"

@@ -31,6 +31,7 @@ class Regime:
     period: int | None = None  # maxima in one cycle
     rest: tuple[float, ...] | None = None  # the equilibrium that is approached
     cause: Cause | None = None  # of an early end
+    merging: bool = False  # it has not settled, but only the period of its cycle is open
 
     @property
     def label(self) -> str:
