@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +14,20 @@ from fodyn.errors import InputError, unknown
 from fodyn.model.model import Model
 from fodyn.output.numbers import real, reals
 
-_OF_THE_LIMIT = ("converges", "bounded", "unbounded")  # no end time is part of these
+_OF_THE_LIMIT = ("converges", "limit cycle", "bounded", "unbounded")  # which has no end time
 _OF_A_STRETCH = ("oscillates", "chaotic")  # these may be true for a time
 
 
 def check_behaviour(word: str) -> None:
-    words = [*_OF_THE_LIMIT, *_OF_A_STRETCH, "limit cycle"]
+    words = [*_OF_THE_LIMIT, *_OF_A_STRETCH]
     if word not in words and not re.fullmatch(r"period-([1-9]\d?)", word):
         raise InputError(unknown("behaviour", word, [*words, "period-1", "period-2"]))
 
 
 def is_true(word: str, fate: Fate) -> bool | None:
     kind = fate.regime.kind
+    if fate.later and fate.later.is_settled and word in _OF_THE_LIMIT:
+        return is_true(word, fate.later)
     if fate.regime.is_open:
         if (word, kind) == ("oscillates", "bursting"):
             return True
@@ -51,10 +54,13 @@ def is_true(word: str, fate: Fate) -> bool | None:
 
 def described(model: Model, fate: Fate) -> str:
     regime, until = fate.regime, real(fate.until)
-    if fate.later and not fate.later.regime.is_open:
-        return f"not settled by t = {until}; after that, {described(model, fate.later)}"
+    if fate.later and fate.later.is_settled:
+        sequel = described(
+            model, replace(fate.later, transient=None) if fate.beside else fate.later
+        )
+        return f"{regime.label} up to t = {until}; after that, {sequel}"
     if regime.rest:
-        rest = np.array(regime.rest)
+        rest = np.where(np.abs(regime.rest) < 1e-100, 0, regime.rest)
         text = " ".join(filter(None, ["converges to", name_of(model, rest), reals(rest, 5)]))
     elif regime.kind == "diverged":
         text = f"diverges: {regime.evidence}"
@@ -64,11 +70,14 @@ def described(model: Model, fate: Fate) -> str:
     else:
         when = f" up to t = {until}" * (math.isfinite(fate.until) and not regime.cause)
         text = f"{regime.label}{when} ({regime.evidence.partition('; ')[0]})"
-    if fate.transient:
-        text += f", after transient {fate.transient.label.replace('irregular', 'wandering')}"
+    if before := fate.transient:
+        text += f", though it was still {before.regime.label.replace('chaos', 'chaotic')} at t = {real(before.until)}"
     if beside := fate.beside:
         place = beside.name or reals(beside.coordinates, 4)
-        text += f"; it may be transient, since {place} is stable"
+        seen = fate.later.until if fate.later else fate.until
+        text += (
+            f"; it is seen up to t = {real(seen)}, and may be transient, since {place} is stable"
+        )
     if fate.goes_round:
         text += f"; the angle {fate.goes_round} goes round"
     return text

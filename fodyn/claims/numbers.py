@@ -12,10 +12,11 @@ from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.measures import absent, follows_the_run, scopes
 from fodyn.claims.outcome import Outcome, unanimous
 from fodyn.claims.printed import Printed
+from fodyn.claims.wording import contrasted, shown
 from fodyn.model.expression import COMPARISONS, walk
 from fodyn.model.intervals import Bounded, Enclosure, enclose
 from fodyn.model.theory import Formula
-from fodyn.output.numbers import grouped, real, uncertain
+from fodyn.output.numbers import grouped, real
 
 # As shares of a value:
 _SAME = 1e-9  # a closed form this close to it is equal,
@@ -71,10 +72,6 @@ def _with_caveats(outcome: Outcome, run: Evidence, formulas: Sequence[Formula]) 
     return outcome
 
 
-def _shown(values: Iterable[Enclosure], digits: int = 6) -> str:
-    return grouped([uncertain(float(v.value), float(v.error), digits) for v in values])
-
-
 def _all_true(answers: Iterable[bool | None]) -> bool | None:
     found = set(answers)
     return False if False in found else None if None in found else True
@@ -85,7 +82,7 @@ def equals_printed(subject: Subject, printed: Sequence[Printed]) -> Test:
     digits = max(6, *(number.digits + 2 for number in printed))
 
     def compared(values: Sequence[Enclosure]) -> Outcome:
-        computed = f"{subject.name} = {_shown(values, digits)}"
+        computed = f"{subject.name} = {shown(values, digits)}"
         if len(values) != len(printed):
             return Outcome(False, f"{computed}: {len(values)} values for {len(printed)} printed")
         answer = _all_true(map(Printed.matches, printed, values))
@@ -110,10 +107,9 @@ def equals_closed_form(subject: Subject, closed: Sequence[Formula]) -> Test:
         largest = float(np.nan_to_num([abs(value.value) for value in values], posinf=0).max())
         answer = _all_true(_are_equal(a, b, largest) for a, b in zip(values, forms, strict=True))
         if answer:
-            return Outcome(True, f"{subject.name} = {_shown(values)}, as the formula gives")
-        digits = next((k for k in (6, 9) if _shown(values, k) != _shown(forms, k)), 12)
-        given = f"where the formula gives {_shown(forms, digits)}"
-        return Outcome(answer, f"{subject.name} = {_shown(values, digits)}, {given}")
+            return Outcome(True, f"{subject.name} = {shown(values)}, as the formula gives")
+        own, given = contrasted(values, forms, 6)
+        return Outcome(answer, f"{subject.name} = {own}, where the formula gives {given}")
 
     return subject.judged(compared, *closed)
 
@@ -135,8 +131,8 @@ def holds(subject: Subject) -> Test:
     def checked(scope: Bounded) -> Outcome:
         scope, parts = _defaults(scope), []
         for node in compared if len(compared) <= _MOST_SIDES else ():
-            left, right = (_shown([side], 5) for side in enclose(node.args, scope))
-            parts.append(f"{left} {node.op} {right}")
+            left, right = enclose(node.args, scope)
+            parts.append(f" {node.op} ".join(contrasted([left], [right], 5)))
         answer = check_condition("", formula, scope).holds
         word = {True: "true", False: "false", None: "open"}[answer]
         if parts and compared == [formula.expression]:
@@ -171,8 +167,8 @@ def increases(subject: Subject) -> Test:
             if len(found) > 1:
                 return Outcome(None, f"{run.label}: {len(found)} equilibria are named {subject.at}")
             values.append(value := subject.values(found[0])[0])
-            shown = uncertain(float(-value.value if negated else value.value), value.error, 4)
-            listed.append(f"{shown} ({run.label})")
+            plain = Enclosure.around(-value.value, value.error) if negated else value
+            listed.append(f"{shown([plain], 4)} ({run.label})")
         rising = _all_true(
             True if a.high < b.low else False if a.low >= b.high else None
             for a, b in pairwise(values)

@@ -12,6 +12,7 @@ from fodyn.arrays import Floats
 from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.measures import Measured, absent, bounded_scope, located
 from fodyn.claims.outcome import Outcome, unanimous
+from fodyn.claims.wording import contrasted
 from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, number, symbols, walk
 from fodyn.model.intervals import Bounded, Enclosure, enclose, exactly
 from fodyn.model.theory import Formula
@@ -19,6 +20,7 @@ from fodyn.output.numbers import real, reals, uncertain
 
 _EVEN_PLACES = 4001  # besides the solution's own, since the condition may have a time scale too
 _CLOSEST_CALLS = 200
+_MOMENT = 0.1  # of the first step
 _CLEARLY = 1e-6  # of a limit, which is approached and need not be reached
 
 
@@ -84,20 +86,21 @@ def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome])
 
 def _scanned(run: Evidence, course: _Course, condition: Expr, text: str) -> Outcome:
     (places, truths), name = course.scan(condition), course.name
-    lost = np.inf if isinstance(run.result, Tabulation) else run.solution.lost_at
-    if (truths == 0).any():
-        first = places[truths == 0][0]
-        when = f"first at {name} = {real(first, 4)}" if first < lost else f"after t = {lost:.3g}"
-        return Outcome(
-            False, f"{text} fails, {when}{_worst(course, condition, places[truths == 0])}"
-        )
-    if not isinstance(run.result, Tabulation) and (stop := run.solution.stop):
-        return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
-    if np.isnan(truths).any():
-        first = places[np.isnan(truths)][0]
-        undefined = np.isnan(course.enclose(condition, np.array([first])).value).any()
-        reason = "undefined" if undefined else "too close to call"
-        return Outcome(None, f"{text} is {reason} at {name} = {real(first, 4)}")
+    solution = None if isinstance(run.result, Tabulation) else run.solution
+    if len(failures := places[truths == 0]):
+        when = f"first at {name} = {real(failures[0], 4)}"
+        if solution and failures[0] >= solution.lost_at:
+            when = f"at some time after t = {real(solution.lost_at, 3)}"
+        return Outcome(False, f"{text} fails, {when}{_worst(course, condition, failures)}")
+    if solution and solution.stop:
+        return Outcome(None, f"the solution does not reach the end time: {solution.stop.reason}")
+    if len(unknown := places[np.isnan(truths)]):
+        if len(undefined := unknown[np.isnan(course.enclose(condition, unknown).value)]):
+            return Outcome(None, f"{text} is undefined at {name} = {real(undefined[0], 4)}")
+        # A condition that starts on its edge stays within the error of it for a moment.
+        moment = _MOMENT * min(run.scheme.step, places[-1]) if solution else -np.inf
+        if len(close := unknown[(unknown == 0) | (unknown > moment)]):
+            return Outcome(None, f"{text} is too close to call at {name} = {real(close[0], 4)}")
     return Outcome(True, f"{text} holds for {name} from {real(places[0])} to {real(places[-1])}")
 
 
@@ -106,8 +109,8 @@ def _worst(course: _Course, condition: Expr, failures: Floats) -> str:
         return ""
     sides = [course.enclose(side, failures) for side in condition.args]
     row = np.abs(sides[0].value - sides[1].value).argmax()
-    left, right = (uncertain(side.value[row], side.error[row], 4) for side in sides)
-    return f"; at worst it is {left} against {right}"
+    left, right = ([Enclosure(*(part[row] for part in side))] for side in sides)
+    return f"; at worst it is {' against '.join(contrasted(left, right, 4))}"
 
 
 def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr) -> Outcome | None:

@@ -35,12 +35,11 @@ def _never_passes(sweep: Survey, words: Sequence[str]) -> bool:
     fates = list(map(sweep.fate, range(sweep.count)))
     for word in words[:-1]:
         fates = list(dropwhile(partial(_is_false, word), fates))
-    return not any(
-        is_true(words[-1], fate)
-        or fate.regime.kind in ("irregular", "chaos")
-        or (fate.regime.period or 0) > 2
-        for fate in fates
+    in_windows = words[-1].startswith(("period", "limit", "chaotic"))
+    intricate = any(
+        f.regime.kind in ("irregular", "chaos") or (f.regime.period or 0) > 2 for f in fates
     )
+    return not (in_windows and intricate) and not any(is_true(words[-1], f) for f in fates)
 
 
 def _is_false(word: str, fate: Fate) -> bool:

@@ -11,6 +11,7 @@ from fodyn.analysis.attractors.chaos import confirm_chaos, obstacle, with_expone
 from fodyn.analysis.attractors.classification import classify
 from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.attractors.section import STEADY
+from fodyn.analysis.exponents.estimator import Spectrum
 from fodyn.analysis.runs.paths import AdaptivePath, Budget, Path
 from fodyn.analysis.runs.solution import Solution
 from fodyn.analysis.stability.linearisation import Equilibrium
@@ -31,6 +32,7 @@ from fodyn.solvers.scheme import Scheme
 _LATER = (2, 8, 32, 1e3, 1e6, 1e12, 1e24, 1e40)  # times the end time
 _MOST_WATCHED = 4  # variables
 _EXPONENT_SECONDS = 2
+_TANGENT_COST = 3  # of a run with one tangent, in plain runs
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,12 @@ class Fate:
     neutral: bool = False  # a cycle that is one of a family, as around a centre
     beside: Equilibrium | None = None  # a stable one, at which an irregular run may yet end
     goes_round: str = ""  # an angle, which is bounded or not as one likes
-    transient: Regime | None = None  # an irregular one, which has come to an end
-    later: "Fate | None" = None  # of an open regime, past an end time that must not change
+    transient: "Fate | None" = None  # an irregular one, which has come to an end
+    later: "Fate | None" = None  # of one that may not last, past an end time that must not change
 
     @property
-    def is_final(self) -> bool:
-        return not (self.regime.is_open or self.regime.kind == "irregular" or self.beside)
+    def is_settled(self) -> bool:
+        return not (self.regime.is_open or self.beside)
 
 
 def linear_fate(model: Model) -> Fate | None:
@@ -77,14 +79,13 @@ def fate_of(
 ) -> Fate:
     """Unless the end time is fixed, a fate must hold at twice that time, or may show later."""
     fate = _examined(solution.best, watch, budget, engine, solution.rival)
-    if fate.regime.kind in ("diverged", "stopped") or (fixed_end and not fate.regime.is_open):
+    if fate.regime.kind in ("diverged", "stopped") or (fixed_end and fate.is_settled):
         return fate
     later, wandering = fate, None
     for following in _later_fates(solution.best, watch, budget, engine):
-        wandering = later.regime if later.regime.kind in ("chaos", "irregular") else wandering
+        wandering = later if later.regime.kind in ("chaos", "irregular") else wandering
         later = following
-        lasts = later.until > 2 * fate.until and not (later.regime.is_open or later.beside)
-        if later.is_final or lasts:
+        if later.is_settled and (later.regime.kind != "irregular" or later.until > 2 * fate.until):
             break
     if later.regime.kind not in ("chaos", "irregular"):
         later = replace(later, transient=wandering)
@@ -183,20 +184,28 @@ def _is_swelling(path: Path, watch: Watch, ignored: Flags) -> bool:
 def _tested_for_chaos(
     path: Path, watch: Watch, regime: Regime, budget: Budget, engine: Engine
 ) -> Regime:
-    model, scheme = path.model, path.scheme
-    if not scheme.keeps_memory:
+    model, own = path.model, path.scheme
+    if not own.keeps_memory:
         return regime
-    steps = [scheme.step]
+
+    def measured(scheme: Scheme) -> Spectrum:
+        budget.left -= _TANGENT_COST * scheme.seconds(model)
+        return confirm_chaos(model, scheme, watch.transient, Points.of(model), engine)[0]
+
+    schemes = [own]
     if adaptive := isinstance(path, AdaptivePath):
-        steps = [scheme.end / len(path.grid) / factor for factor in (2, 8, 32)]
+        finer = (Scheme("heun", own.end / len(path.grid) / k, own.end) for k in (2, 8, 32))
+        schemes = [s for s in finer if _TANGENT_COST * s.seconds(model) < _EXPONENT_SECONDS]
     tested = regime
-    for step in steps:
-        fixed = Scheme("heun", step, scheme.end) if adaptive else scheme
-        if (seconds := 3 * fixed.seconds(model)) > _EXPONENT_SECONDS and adaptive:
-            break
-        budget.left -= seconds
-        [spectrum] = confirm_chaos(model, fixed, watch.transient, Points.of(model), engine)
-        tested = with_exponent(regime, spectrum, reason := obstacle(spectrum, adaptive))
+    for scheme in schemes:
+        spectrum = measured(scheme)
+        reason = obstacle(spectrum, adaptive)
+        # A method's own error makes a neutral direction grow, but less so at a finer step.
+        if not reason and spectrum.chaotic:
+            coarse = measured(replace(scheme, step=2 * scheme.step)).exponents
+            if coarse and coarse[0] > 1.7 * spectrum.exponents[0]:
+                reason = "its exponent shrinks with the step"
+        tested = with_exponent(regime, spectrum, reason)
         if not reason or (spectrum.stop and spectrum.stop.cause == "jump"):
             break
     return tested
