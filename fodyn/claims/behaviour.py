@@ -25,18 +25,26 @@ def check_behaviour(word: str) -> None:
 
 
 def is_true(word: str, fate: Fate) -> bool | None:
+    """Of a solution that has not settled by a printed end time, the sequel can still tell much."""
+    answer = _while_open(word, fate) if fate.regime.is_open else _once_settled(word, fate)
+    if not fate.later or (answer is not None and word not in _OF_THE_LIMIT):
+        return answer
+    later = is_true(word, fate.later)
+    if word in _OF_A_STRETCH:
+        return later or None
+    if word not in _OF_THE_LIMIT:  # a period
+        return later if fate.later.regime.kind in ("equilibrium", "diverged") else None
+    return answer if later is None else later
+
+
+def _while_open(word: str, fate: Fate) -> bool | None:
+    if fate.regime.merging and not word.startswith("period") and not fate.goes_round:
+        return word in ("oscillates", "limit cycle", "bounded")
+    return (word, fate.regime.kind) == ("oscillates", "bursting") or None
+
+
+def _once_settled(word: str, fate: Fate) -> bool | None:
     kind = fate.regime.kind
-    if fate.later and fate.later.is_settled and word in _OF_THE_LIMIT:
-        return is_true(word, fate.later)
-    if fate.regime.is_open:
-        if (word, kind) == ("oscillates", "bursting"):
-            return True
-        if fate.regime.merging and not word.startswith("period") and not fate.goes_round:
-            return word in ("oscillates", "limit cycle", "bounded")
-        if not fate.later or word in _OF_A_STRETCH:
-            return None
-        ends = fate.later.regime.kind in ("equilibrium", "diverged")
-        return is_true(word, fate.later) if ends or word in _OF_THE_LIMIT else None
     if word in ("bounded", "unbounded"):
         return None if fate.goes_round else (kind == "diverged") == (word == "unbounded")
     if word == "converges":
@@ -71,7 +79,7 @@ def described(model: Model, fate: Fate) -> str:
         when = f" up to t = {until}" * (math.isfinite(fate.until) and not regime.cause)
         text = f"{regime.label}{when} ({regime.evidence.partition('; ')[0]})"
     if before := fate.transient:
-        text += f", though it was still {before.regime.label.replace('chaos', 'chaotic')} at t = {real(before.until)}"
+        text += f" (it was {before.regime.label} up to t = {real(before.until)})"
     if beside := fate.beside:
         place = beside.name or reals(beside.coordinates, 4)
         seen = fate.later.until if fate.later else fate.until

@@ -44,7 +44,7 @@ class Evidence:
     @cached_property
     def solution(self) -> Solution:
         if self.converged:
-            return Solution.of_equations(self.model, self.scheme, Budget(self.seconds))
+            return Solution.of_equations(self.model, self.scheme, self.seconds)
         return Solution.of_scheme(self.model, self.scheme)
 
     @cached_property

@@ -118,7 +118,7 @@ def _compared(relation: str, left: Enclosure, right: Enclosure, scale: Any) -> t
     high = np.where(left.high == right.low, 0, left.high - right.low)
     rounding, tie = _ROUNDING * scale, _TIE * scale + _UNDERFLOW * (low < high)
     if relation == "<":
-        return 1.0 * (high < -rounding), 1.0 * ~((low > rounding) | ((low == 0) & (high == 0)))
+        return 1.0 * (high < -rounding), 1.0 * ~((low > rounding) | (low == 0))
     if relation == "<=":
         return 1.0 * ((high <= tie) & (low <= rounding)), 1.0 * (low <= rounding)
     unequal = (low > _SAME * scale) | (high < -_SAME * scale)

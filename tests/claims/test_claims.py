@@ -1,10 +1,7 @@
-from decimal import Decimal
-
 import pytest
 
 from fodyn.analysis.sweep import Engine
 from fodyn.built_in import CONFIGS
-from fodyn.claims.numbers import matches_printed, read_printed
 from fodyn.experiment.plan import plan_experiment
 from fodyn.experiment.running import run_experiment
 
@@ -88,47 +85,8 @@ def test_a_value_that_is_undefined_is_no_fault_of_the_paper(write):
     assert finding(write, GROUND + claim).verdict == "inconclusive"
 
 
-def test_a_verdict_must_survive_half_the_step(write):
-    config = """
-        model: hastings
-        tasks: {run: {run: simulate, order: 0.93, method: grunwald, step: 0.1}}
-        claims: {c: {printed: a cycle, task: run, behaviour: limit cycle}}
-    """
-    found = finding(write, config)
-    assert found.verdict == "inconclusive"
-    assert found.computed.startswith("period-1; but at half the step, converges to E3")
-
-
-def test_a_verdict_must_survive_twice_the_end_time(write):
-    config = """
-        model: {equations: {x: 1}, initial: 0}
-        tasks: {run: {run: simulate, end: 10}}
-        claims: {c: {printed: small, task: run, always: x < 15}}
-    """
-    found = finding(write, config)
-    assert found.verdict == "inconclusive"
-    assert "but at twice the end time" in found.computed
-
-
-@pytest.mark.parametrize(
-    ("printed", "values", "matches"),
-    [
-        ("0.71", [0.718], True),
-        ("0.71", [0.72], False),
-        ("0.6330", [0.6335], False),
-        ("−1.5e-3", [-0.00159], True),
-        ("(0.6, 0.333, 2)", [0.6, 0.3333, 2.0004], True),
-        ("(0.461, 0)", [0.461, 0.4], False),
-        ("1.0", [float("nan")], False),
-    ],
-)
-def test_a_printed_number_is_held_to_its_last_digit(printed, values, matches):
-    assert matches_printed(read_printed([printed]), values) == matches
-
-
 def test_trailing_zeros_survive_reading(write):
     config = "model: sir\ntasks: {r: {run: stability}}\nclaims: {c: {printed: 4.1000, task: r, value: R0}}"
-    assert read_printed(["4.1000"]) == [Decimal("4.1000")]
     assert finding(write, config).verdict == "differs"  # R0 is 4.1667
 
 

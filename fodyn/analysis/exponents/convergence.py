@@ -7,10 +7,12 @@ import numpy as np
 from fodyn import limits
 from fodyn.analysis.exponents.estimator import Spectrum
 from fodyn.analysis.exponents.lyapunov import Exponents
+from fodyn.arrays import Floats
 from fodyn.model.intervals import Enclosure
 from fodyn.solvers.scheme import Scheme
 
 _DEVIATIONS = 5  # Student's t with 8 segments exceeds this once in 600 times
+_DIGITS = 1e-5  # no paper prints more of an exponent
 _SECONDS = 2  # for a run at less than half the step
 
 
@@ -18,21 +20,27 @@ def enclosed_exponents(
     run: Exponents, at_step: Callable[[Scheme], Spectrum] | None
 ) -> list[Enclosure]:
     """`at_step` repeats the run. Without it, the bounds are those of the scheme's own exponents."""
-    coarse = fine = run.spectra[0]
-    for factor in (2, 4, 16, 64, 256) if at_step else ():
+    fine = run.spectra[0]
+    bias = np.asarray(np.inf if at_step or fine.lost_precision else 0)
+    for factor in (2, 4, 16, 64, 256):
         scheme = run.scheme.refined(factor)
         seconds = scheme.seconds(run.model) * (1 + len(run.model.variables))
         if not at_step or scheme.steps > limits.STEPS or (factor > 2 and seconds > _SECONDS):
             break
-        coarse, fine = fine, at_step(scheme)
-        if _is_sound(coarse) or (fine.stop and fine.stop.cause != "step"):
+        coarse, fine, bias = fine, at_step(scheme), np.asarray(np.inf)
+        if coarse.exponents and _is_sound(fine):
+            bias = np.abs(np.subtract(fine.exponents, coarse.exponents))
+        settled = (
+            _is_sound(fine)
+            and (bias <= _scatter(fine) + _DIGITS * max(map(abs, fine.exponents))).all()
+        )
+        if settled or (fine.stop and fine.stop.cause != "step"):
             break
-    errors = _DEVIATIONS * np.array(fine.uncertainties)
-    if at_step and _is_sound(fine) and coarse.exponents and coarse is not fine:
-        errors += np.abs(np.subtract(fine.exponents, coarse.exponents))
-    elif at_step or fine.lost_precision:
-        errors += np.inf
-    return list(map(Enclosure.around, fine.exponents, errors))
+    return list(map(Enclosure.around, fine.exponents, _scatter(fine) + bias))
+
+
+def _scatter(spectrum: Spectrum) -> Floats:
+    return np.multiply(_DEVIATIONS, spectrum.uncertainties)
 
 
 def _is_sound(spectrum: Spectrum) -> bool:

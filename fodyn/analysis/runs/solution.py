@@ -33,20 +33,23 @@ class Solution:
     safety: float = 2  # the error over that difference
 
     @classmethod
-    def of_equations(cls, model: Model, scheme: Scheme, budget: Budget) -> Self:
-        """By `adaptive`, or where that is over the budget, by the scheme at half its step."""
-        budget = Budget(budget.left * (_ASKED_FOR if scheme.tolerance else 1))
+    def of_equations(cls, model: Model, scheme: Scheme, seconds: float) -> Self:
+        """By `adaptive`, or where that would take longer, by the scheme at finer steps."""
+        budget, end = Budget(seconds * (_ASKED_FOR if scheme.tolerance else 1)), scheme.end
         share = Budget(budget.left / 3)
         rival = AdaptivePath.of(model, scheme, DEFAULT_TOLERANCE, share)
         if rival and (best := AdaptivePath.of(model, scheme, _FINEST, budget)):
-            solution = cls(best, rival, scheme.end)
+            solution = cls(best, rival, end)
             if model.autonomous or not solution._contradicts(scheme):
                 return solution
         if not scheme.keeps_memory:
             scheme = Scheme("pece", scheme.step, scheme.end)
         order = min(1, *map(scheme.expected_order, model.orders)) or 1
-        finer = SteppedPath(model, scheme.refined(2))
-        return cls(finer, SteppedPath(model, scheme), scheme.end, 2 / (2**order - 1))
+        cheap = [k for k in (2, 4, 8) if 30 * k * scheme.seconds(model) < seconds]
+        if cheap and not scheme.tolerance:
+            scheme = scheme.refined(cheap[-1])
+        fine, coarse = SteppedPath(model, scheme.refined(2)), SteppedPath(model, scheme)
+        return cls(fine, coarse, end, 2 / (2**order - 1))
 
     @classmethod
     def of_scheme(cls, model: Model, scheme: Scheme) -> Self:
@@ -94,7 +97,7 @@ class Solution:
         if isinstance(self.best, AdaptivePath):
             gaps = np.abs(states - self.rival.at(times))
         else:  # the runs are nearly as good as each other, so they may agree by chance
-            gaps = np.maximum.accumulate(whole_gaps)[rows]
+            gaps = _recent_maxima(whole_gaps)[rows]
         # With memory, the state is a sum from t = 0, and is rounded like its largest term.
         summed = np.where(np.equal(self.best.model.orders, 1), np.abs(states), peaks)
         errors = self.safety * gaps + _ROUNDING * summed + _TINY * (peaks > 0)
@@ -135,3 +138,12 @@ class Solution:
             (np.abs(own - p.at(times)) / (self.ranges + 1e-300)).max() for p in (coarse, self.best)
         )
         return bool(method > LARGE and method > 100 * step)
+
+
+def _recent_maxima(values: Floats) -> Floats:
+    """For each row, the largest since some row from a quarter to half of the way to it."""
+    found = values.copy()
+    for start in 2 ** np.arange(len(values).bit_length()):
+        recent = np.maximum.accumulate(values[start // 2 : 2 * start])
+        found[start : 2 * start] = recent[start - start // 2 :]
+    return found

@@ -1,0 +1,62 @@
+"""Claims along a run. In a verdict, + is reproduced, - differs and ? is inconclusive."""
+
+import pytest
+
+RISING = "equations: {x: 1}, initial: [0], order: 1"
+LOGISTIC = "equations: {x: 0.1*x*(1 - x/1e9)}, initial: [1], order: 1"
+
+
+@pytest.mark.parametrize(("task", "expected"), [("end: 10", "+-"), ("assumed: {end: 10}", "?-")])
+def test_only_an_assumed_end_time_is_doubled(verdicts, task, expected):
+    assert verdicts(RISING, task, "always: x < 15", "always: x < 5") == expected
+
+
+@pytest.mark.parametrize(("task", "expected"), [("end: 10", "+"), ("assumed: {end: 10}", "?")])
+def test_the_same_goes_for_the_last_state(verdicts, task, expected):
+    assert verdicts(RISING, task, "holds: x < 15") == expected
+
+
+def test_a_resolved_config_keeps_which_end_times_were_printed(cli, write):
+    config = f"""
+        model: {{{RISING}, end: 10}}
+        tasks: {{run: {{run: simulate}}}}
+        claims: {{c: {{printed: small, task: run, always: x < 15}}}}
+    """
+    write("c.yaml", config)
+    for line in ("run c.yaml --out a --json", "run a/resolved.yaml --out b --json"):
+        assert cli(line).json["claims"][0]["verdict"] == "inconclusive"
+
+
+def test_the_limit_counts_where_no_end_time_is_printed(verdicts):
+    claims = "always: x < 1e8", "eventually: x < 1e8", "eventually: x > 1e8"
+    assert verdicts(LOGISTIC, "assumed: {end: 50}", *claims) == "?-+"
+    assert verdicts(LOGISTIC, "end: 50", *claims) == "++?"
+
+
+def test_a_peak_between_the_steps_is_seen(verdicts):
+    model = "equations: {x: y, y: -x}, initial: [0, 1], order: 1"
+    claims = "always: x < 0.9999999", "always: x < 1.0000001", "below_start: x^2 + y^2"
+    assert verdicts(model, "step: 0.5, end: 3, every: 3", *claims) == "-++"
+
+
+def test_a_pulse_that_adaptive_could_step_over_is_seen(verdicts):
+    model = "equations: {x: -x + 100*exp(-((t - 37)/0.02)^2)}, initial: [0], order: 1"
+    assert verdicts(model, "step: 0.002, end: 60", "always: x < 1", "always: x < 4") == "-+"
+
+
+def test_what_the_equations_keep_is_not_lost_to_rounding(verdicts):
+    model = "equations: {S: -S*I/2, I: S*I/2 - I/10, R: I/10}, initial: [0.99, 0.01, 0]"
+    claims = "always: S + I + R == 1", "always: R >= 0", "always: I > 0", "below_start: S"
+    assert verdicts(model, "order: 0.8, end: 200", *claims) == "++++"
+    assert verdicts(model, "order: 1, end: 2000", *claims) == "++++"
+
+
+def test_a_tabulated_condition_is_checked_between_its_values(verdicts):
+    task, quantities = "run: tabulate, show: w, sweep: t=0:3:4", {"w": "sin(t)"}
+    claims = "always: w < 0.99999999", "always: w <= 1"
+    assert verdicts(RISING, task, *claims, quantities=quantities) == "-+"
+
+
+def test_a_solution_that_blows_up_can_still_refute(verdicts):
+    model = "equations: {x: x^2}, initial: [1], order: 1"
+    assert verdicts(model, "end: 2", "always: x < 10", "always: x > 0") == "-?"

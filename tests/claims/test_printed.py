@@ -1,0 +1,40 @@
+import math
+
+import pytest
+
+from fodyn.claims.printed import read_printed
+from fodyn.model.intervals import Enclosure
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "error", "matches"),
+    [
+        ("0.71", 0.718, 0, True),
+        ("0.71", 0.702, 0, True),
+        ("0.71", 0.72, 0, False),
+        ("0.6330", 0.6335, 0, False),
+        ("−1.5e-3", -0.00159, 0, True),
+        ("1.25e2", 125.3, 0, True),
+        ("0.001", 0.0019, 0, True),
+        ("0.001", 0.00001, 0, False),
+        ("0.001", -0.0009, 0, False),
+        ("0.000", -0.0009, 0, True),
+        ("0", 0.004, 0, True),
+        ("0", 0.3, 0, None),
+        ("0", 0.95, 0, False),
+        ("2", 2.3, 0, None),
+        ("2", 2.9, 0, False),
+        ("125", 125.8, 0, True),
+        ("0.71", 0.71, 0.02, None),
+        ("0.71", 0.73, 0.02, None),
+        ("0.71", 0.75, 0.02, False),
+        ("1.0", math.nan, 0, None),
+        ("1.0", 5, math.inf, None),
+        ("(0.6, 0.333, 2)", 2.0004, 0, True),
+        ("(0.6, 0.333, 2)", 2.04, 0, False),
+        ("(0.001, 125)", 125.3, 0, True),
+        ("(0.461, 0)", 0.4, 0, False),
+    ],
+)
+def test_the_last_number_stands_for_a_range(text, value, error, matches):
+    assert read_printed([text])[-1].matches(Enclosure.around(value, error)) is matches
