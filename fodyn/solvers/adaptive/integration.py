@@ -16,7 +16,7 @@ from fodyn.model.calculus import rounding_scale
 from fodyn.model.compilation import require_compilable
 from fodyn.model.domain import roots_in
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import Expr, symbol, symbols, walk
+from fodyn.model.expression import Expr, symbols, walk
 from fodyn.model.printing import as_text
 from fodyn.solvers.adaptive import kernel
 from fodyn.solvers.adaptive.blocks import block_products
@@ -25,7 +25,7 @@ from fodyn.solvers.adaptive.history import History
 from fodyn.solvers.adaptive.kernel import ENDED, HUGE, RUNNING, Accuracy
 from fodyn.solvers.adaptive.pieces import Pieces, roots_between
 from fodyn.solvers.adaptive.singularity import APPROACH, blow_up, diagnose, first_pole
-from fodyn.solvers.adaptive.switches import Switches, freeze, with_ramps
+from fodyn.solvers.adaptive.switches import Switches, freeze, ramp_width, with_ramps
 from fodyn.solvers.problem import Problem
 from fodyn.solvers.stops.causes import Stop, leaves_domain
 from fodyn.solvers.stops.domain_edges import edges_of
@@ -139,8 +139,12 @@ class Integration:
                 drop_underflown(self.problem, time, self._buffers["state"][:, 0])
             if outcome == RUNNING and attempts < checked_attempts + _WINDOW:
                 continue
-            stalled = time - checked_time <= _CRAWL * time
-            if outcome != RUNNING or (stalled and not self._let_slide()):
+            gained = time - checked_time
+            # Chatter is judged against the whole run, since it may begin at t = 0.
+            slides = (
+                outcome == RUNNING and gained <= _CRAWL * self.accuracy.end and self._let_slide()
+            )
+            if outcome != RUNNING or (gained <= _CRAWL * time and not slides):
                 self._stop_at(time, self._diagnosis(time, outcome))
                 return
             checked_attempts, checked_time = attempts, time
@@ -188,9 +192,14 @@ class Integration:
         if not terms:
             return False
         names = dict(zip(self._system.parameters, self._parameters, strict=True))
-        scope = self.problem.model.scope(old["peaks"][:, 0], old["time"][0]) | names
+        model, peaks, time = self.problem.model, old["peaks"][:, 0], old["time"][0]
+        if time < _CRAWL * self.accuracy.end:  # a variable that starts at 0 has no size yet
+            rates = self.problem.evaluate(rounding_scale(model.right_sides), time, peaks)
+            reach = rates * self.accuracy.first_output ** self.problem.point.orders[0]
+            peaks = np.where(np.equal(model.initial or 0, 0), np.fmax(peaks, reach), peaks)
+        scope = model.scope(peaks, time) | names
         sizes = Evaluator(rounding_scale([reduce(sub, term.args) for term in terms]))(scope)
-        widths = {term: symbol(f"(ramp {len(names) + k})") for k, term in enumerate(terms)}
+        widths = {term: ramp_width(len(names) + k) for k, term in enumerate(terms)}
         self._system = with_ramps(self._system, widths)
         share = max(self.accuracy.tolerance / 100, _NARROWEST_RAMP)
         self._parameters += list(sizes * share)

@@ -83,10 +83,11 @@ class Watcher:
         )
         states = pieces.at(times)
         values = states[:, self._watch.variable].tolist()
+        floor = self._noise + self._run.blur * self._sizes[self._watch.variable]  # within a ramp
         for row, (time, value) in enumerate(zip(times.tolist(), values, strict=True)):
             when, best = self._best
             retreat = (best - value) * self._heading
-            if turned := retreat > NOISE * abs(best) + self._noise:
+            if turned := retreat > NOISE * abs(best) + floor:
                 if when > self._watch.transient:  # the start is no extreme
                     self._marks[self._heading].append(self._best)
                     self._peak_states += [self._best_state.copy()] * (self._heading == MAXIMUM)

@@ -36,6 +36,7 @@ from fodyn.solvers.vector_field import System
 
 _SAMPLES = 4 * NODES  # of a gap's polynomial within a step
 _ONSET = 4  # exp(-4) and tanh(4) are within 2% of their limits
+_RAMP_BAND = 1e-7  # of a ramp's width
 _NEVER = 1e300  # added to the argument of min or max that is not chosen
 
 
@@ -106,6 +107,21 @@ def _side(switch: int) -> Expr:
     return symbol(f"(side {switch})")
 
 
+def ramp_width(index: int) -> Expr:
+    return symbol(f"(ramp {index})")
+
+
+def _ramp_band(term: Expr) -> Expr | None:
+    """For the edge of a ramp, how far past it a step may end, in units of rounding.
+
+    A ramp holds its variable far more tightly than the step's noise suggests. A band that
+    wide would be much of the ramp, and keep a solution sliding after it should have left.
+    """
+    if term.op not in ("min", "max") or not any("(ramp " in name for name in symbols([term])):
+        return None
+    return rounding_scale([term.args[0] - term.args[1]])[0] + _RAMP_BAND / ROUNDING
+
+
 def with_ramps(system: System, widths: Mapping[Expr, Expr]) -> System:
     """The system with these jumps as steep ramps, on which a solution can slide (Filippov)."""
 
@@ -168,7 +184,11 @@ class Switches:
                 gaps[k, node] = gap
         noises = {name: symbol(f"(noise {name})") for name in field.system.variables}
         field.define({n.name: solved.noise[i] / ROUNDING for i, n in enumerate(noises.values())})
-        bounds = field.at(rounding_scale(roots, noises), time + step, field.current)
+        scales = [
+            _ramp_band(switch.term) or scale
+            for switch, scale in zip(self.switches, rounding_scale(roots, noises), strict=True)
+        ]
+        bounds = field.at(scales, time + step, field.current)
         for k, (switch, bound) in enumerate(zip(self.switches, bounds, strict=True)):
             self.bands[k] = fma((bound < _NEVER).choose(bound, 0), 8 * ROUNDING, switch.slack)
 

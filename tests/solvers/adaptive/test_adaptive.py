@@ -203,6 +203,28 @@ def test_a_solution_slides_along_a_threshold():
     np.testing.assert_allclose(adaptively(model, end=200).states[-1], [0.45 / 1.3, 0.3], rtol=1e-9)
 
 
+@pytest.mark.parametrize("tolerance", TOLERANCES[1:])
+def test_a_sticking_block_slips_on_time(tolerance):
+    """It leaves the belt at x = 1, where the spring overcomes the static friction."""
+
+    def slipping(t, u):
+        return u[1], 1 / (1 + 3 * (0.2 - u[1])) - u[0]
+
+    slip = solve_ivp(slipping, (0, 2), [1, 0.2], events=lambda t, u: u[1], rtol=1e-11, atol=1e-13)
+    belt = system(1, [0, 0], x="v", v="-x - sign(v - 0.2)/(1 + 3*abs(v - 0.2))")
+    peaks = adaptively(belt, tolerance).observation.maxima.values
+    assert peaks == pytest.approx([slip.y_events[0][0, 0]] * 4, abs=1e-6)
+
+
+@pytest.mark.parametrize("level", [0, 1000])
+def test_a_relay_that_starts_on_its_switch_leaves_it_when_the_force_is_enough(level):
+    model = system(1, [level], {"level": level}, x="2*sin(t) - 1.5*sign(x - level)")
+    run, leaves = adaptively(model, end=60), math.asin(0.75)
+    peak = 4 * math.cos(leaves) - 1.5 * (math.pi - 2 * leaves)
+    assert run.observation.maxima.values - level == pytest.approx(peak, abs=1e-6)
+    assert run.regime.label == "period-1"
+
+
 def test_the_output_spacing_leaves_the_solution_alone():
     sparse, dense = (adaptively(food_chain(0.85), step=step, end=100.5) for step in (10, 0.01))
     assert list(sparse.times) == [*range(0, 101, 10), 100.5]
