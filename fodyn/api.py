@@ -194,7 +194,7 @@ def bifurcation(
 
 @_runs_its_task
 def branches(model: Model, sweep: str) -> BranchesResult:
-    """Follow the equilibria along a sweep, and locate Hopf, fold and transcritical points.
+    """Follow the equilibria along a sweep, and locate Hopf, fold, branch and corner points.
 
     Parameters
     ----------

@@ -95,7 +95,8 @@ class Equations:
         """Where f itself jumps, as sign(x) does at 0."""
         if not self.piecewise:
             return np.zeros(len(points), dtype=bool)
-        scales = self.scales(points, parameters, time)
+        # At the origin all terms may vanish, so rounding is judged a little way off.
+        scales = self.scales(points + 1e-7 * (np.abs(points) + 1e-3), parameters, time)
         return _jumps(lambda x: self.residuals(x, parameters, time)[0], points, scales)
 
     @cached_property
@@ -170,10 +171,13 @@ class Equations:
 
 
 def _jumps(function: Callable[[Floats], Floats], points: Floats, scales: Floats) -> Flags:
-    """A jump keeps its size as the two sides close in; a smooth change shrinks with them."""
+    """A jump keeps its size as the two sides close in; a smooth change shrinks with them.
+
+    The point itself may differ from both sides, since sign(0) is 0.
+    """
     direction = np.random.default_rng(0).uniform(0.1, 1, points.shape[1]) * (np.abs(points) + 1e-3)
     near, far = (
-        np.abs(function(points + reach * direction) - function(points - reach * direction))
+        np.ptp([function(points + side * reach * direction) for side in (-1, 0, 1)], axis=0)
         for reach in (1e-9, 1e-7)
     )
     jumping = (near > far / 2) & (near > 1e-12 * scales)

@@ -13,12 +13,14 @@ import numpy as np
 from fodyn.arrays import Floats
 from fodyn.model.axis import Points
 from fodyn.model.calculus import rounding_scale
+from fodyn.model.domain import varying
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import ZERO, number, symbol
+from fodyn.model.expression import COMPARISONS, ZERO, Expr, fold, number, symbol, with_args
 from fodyn.model.model import Model
 
 _CANCELS = 1e-13  # a sum this small beside its terms is zero
 _FINEST_WEIGHT = 1e-9
+_DORMANT = ("exp", "min", "max", *COMPARISONS)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,18 @@ def _samples(model: Model, points: Points) -> tuple[Floats, Floats]:
     parameters = points.parameters[random.integers(len(points), size=count)]
     scope = model.scope(states, model.end * random.random(count))
     scope |= dict(zip(model.parameters, parameters.T, strict=True))
-    both = Evaluator([*model.right_sides, *rounding_scale(model.right_sides)])(scope)
+    moving = varying(model.right_sides, model.variables)
+
+    def awake(node: Expr, args: list[Expr]) -> Expr:
+        """A term that is off at every sample, as an overflow may be, must cancel too."""
+        if node.op not in _DORMANT or node not in moving:
+            return with_args(node, args)
+        name = f"(extra {len(scope)})"
+        scope[name] = random.random(count)
+        return with_args(node, args) + symbol(name)
+
+    right_sides = fold(model.right_sides, awake)
+    both = Evaluator([*right_sides, *rounding_scale(right_sides)])(scope)
     both = both[np.isfinite(both).all(axis=1)]
     return both[:, :size], both[:, size:]
 

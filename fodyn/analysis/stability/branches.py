@@ -8,6 +8,7 @@ from fodyn.analysis.equilibria.search import find_seeds, jump_caveats
 from fodyn.analysis.equilibria.totals import anchored, conserved_totals
 from fodyn.analysis.stability.continuation import Curve, Family, Tracker
 from fodyn.analysis.stability.events import Event, distinct, with_events
+from fodyn.analysis.stability.higher_terms import on_a_seam
 from fodyn.analysis.stability.local import Linearised
 from fodyn.analysis.stability.matignon import Verdict
 from fodyn.arrays import Floats
@@ -17,6 +18,7 @@ from fodyn.model.model import Model
 # Shares of the range at which all equilibria are found. Uneven, to miss round special values.
 _SEEDS = (0.5137, 0.0013, 0.9987, 0.2571, 0.7603, 0.1309, 0.3847, 0.6361, 0.8819)
 _MOST_SEARCHED = 8  # a periodic right-hand side has no end of equilibria
+_BRIEF = 10  # pieces; a curve that only crosses a kink may have a few on it
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,11 @@ def follow_branches(model: Model, axis: Axis) -> Branches:
         points, found = with_events(tracker, curve)
         branches += _admissible_parts(family, points)
         events += found
+    if not branches:
+        warnings.append(
+            f"no curve was found from {len(_SEEDS)} values in the range. A narrower range may "
+            "show one that lies between them"
+        )
     if totals:
         warnings.append(f"only equilibria with {', '.join(map(str, totals))} are followed")
     warnings += jump_caveats(model) + _doubts(family, [c for _, c in curves], branches, events)
@@ -69,8 +76,8 @@ def _doubts(
     family: Family, curves: list[Curve], branches: list[Branch], events: list[Event]
 ) -> list[str]:
     """The signs that something has been missed."""
-    ends = [end for curve in curves for end in curve.loose_ends if family.model.admits(end[:-1])]
-    silent, on_kinks = [], []
+    model, silent, blind = family.model, [], []
+    ends = [end for curve in curves for end in curve.loose_ends if model.admits(end[:-1])]
     for branch in branches:
         points, verdicts = (
             np.column_stack([branch.states, branch.values]),
@@ -81,12 +88,20 @@ def _doubts(
             gaps = ((event.place - points[row]) / family.units(points[row]) for event in events)
             silent += [] if any(np.linalg.norm(gap) < 2 for gap in gaps) else [points[row]]
         undecided = points[1:][verdicts == "undecided"]
-        if len(undecided) > 10 and family.bends_at(middle := undecided[len(undecided) // 2]):
-            on_kinks.append(middle)
+        linear = Linearised.at(model, undecided[:, :-1], family.parameters(undecided[:, -1]))
+        if len(rough := undecided[np.isnan(linear.eigenvalues).any(axis=1)]) > _BRIEF:
+            blind.append(rough[len(rough) // 2])
+    untyped = [
+        event.place
+        for event in events
+        if event.kind in ("hopf", "transcritical")
+        and on_a_seam(model, event.place[:-1], family.parameters(event.place[-1:])[0])
+    ]
     doubts = {
         "a curve could not be followed past {}, so it and its events may go on": ends,
         "the stability changes near {}, where no event was identified": silent,
-        "a curve runs along a kink of f at {}, where no eigenvalues show its events": on_kinks,
+        "f has no derivative along a curve, as at {}, so no eigenvalues show its events": blind,
+        "f is not smooth at the event at {}, so its type is not determined": untyped,
     }
     return [
         text.format(f"{family.axis.name} = {', '.join(values[:5])}")

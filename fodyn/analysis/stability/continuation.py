@@ -179,11 +179,13 @@ class Tracker:
                 continue
             if len(path) > 3 and _passes(start, here, point, units):
                 return Curve(np.array([*path, start]), np.array([*tangents, tangents[0]]), [])
+            if abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
+                return _up_to_the_vertical(path, tangents, _ASYMPTOTE**0.5 * units[-1])
             if not np.array_equal(point, here):
                 path.append(point)
                 tangents.append(onward)
             far = (np.abs(point[:-1]) > _FAR * family.typical.max()).any()
-            if leaving or far or abs(onward[-1]) + abs(tangent[-1]) < _ASYMPTOTE * units[-1]:
+            if leaving or far:
                 return Curve(np.array(path), np.array(tangents), [])
             tangent, share = onward, min(1.0, 1.5 * share)
         return Curve(np.array(path), np.array(tangents), [path[-1]])
@@ -228,6 +230,18 @@ class Tracker:
                 return True
         # At the tip of a fold, the point may lie beyond every step that was taken.
         return bool(np.linalg.norm((curve - point) / units, axis=1).min() < 1e-3)
+
+
+def _up_to_the_vertical(path: list[Floats], tangents: list[Floats], steep: float) -> Curve:
+    """A curve that stops moving along the axis. Only rounding would make it turn from here on.
+
+    An asymptote comes on over many steps. Otherwise this is a continuum at one value.
+    """
+    sloping = np.flatnonzero(np.abs(tangents)[:, -1] > steep)
+    count = sloping.max(initial=0) + 1
+    if len(path) - count > 3:
+        return Curve(np.array(path), np.array(tangents), [])
+    return Curve(np.array(path[:count]), np.array(tangents[:count]), [path[count - 1]])
 
 
 def _passes(target: Floats, here: Floats, there: Floats, units: Floats) -> bool:

@@ -121,12 +121,21 @@ def _kind(tracker: Tracker, point: Floats, old: _Signature, new: _Signature) -> 
     change, turned = abs(new.unstable - old.unstable), old.rising != new.rising
     if (change or turned) and tracker.family.bends_at(point):
         return "corner"
+    if change and _is_pole(tracker.family, point):
+        return None
     if turned:  # with no change of stability, this is the side branch of a pitchfork
         return "fold" if change % 2 else "transcritical"
     if change:
         return "transcritical" if change % 2 or not _oscillatory(tracker, point) else "hopf"
     enters_face = tracker.family.pinned(point) & tracker.free[:-1]
     return "transcritical" if enters_face.any() else None
+
+
+def _is_pole(family: Family, point: Floats) -> bool:
+    """Whether an eigenvalue changes its sign through infinity, as when a time constant is 0."""
+    shifts = np.array([[0], [1e-3]]) * family.units(point)
+    here, nearby = (np.abs(family.slopes(point + shift)[:, :-1]) for shift in shifts)
+    return bool(((here > 1e3 * nearby) & (here > nearby.max())).any())
 
 
 def _oscillatory(tracker: Tracker, point: Floats) -> bool:
@@ -145,9 +154,10 @@ def _described(
 ) -> Event:
     model, state, value = family.model, point[:-1], float(point[-1])
     event = Event(kind, value, dict(zip(model.variables, state.tolist(), strict=True)))
-    there = model, state, family.parameters(point[-1:])[0], family.slopes(point)[:, :-1]
+    jacobian, orders = family.slopes(point)[:, :-1], np.array(family.orders(value))
+    there = model, state, family.parameters(point[-1:])[0], jacobian, orders
     if kind == "hopf":
-        criticality = hopf_criticality(*there, np.array(family.orders(value)))
+        criticality = hopf_criticality(*there)
         stable = criticality == "supercritical" and not min(old.unstable, new.unstable)
         return replace(event, criticality=criticality, stable_cycle=criticality and stable)
     turned, crossed = old.rising != new.rising, abs(new.unstable - old.unstable) == 1

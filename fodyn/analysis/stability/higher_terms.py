@@ -5,14 +5,16 @@ from itertools import product
 
 import numpy as np
 
-from fodyn.arrays import Complexes, Floats
+from fodyn.arrays import Complexes, Flags, Floats
 from fodyn.model.calculus import differentiate, rounding_scale
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import TIME, symbol
+from fodyn.model.expression import ONE, TIME, symbol
+from fodyn.model.jumps import kink_gaps
 from fodyn.model.model import Model
 from fodyn.solvers.vector_field import System
 
 _ROUNDING = 1e-11  # of a derivative's terms, with room for the error of the point
+_SEAM = 1e-8  # of a coordinate: as near as an event is located
 
 
 @lru_cache(maxsize=32)
@@ -23,16 +25,32 @@ def _derivative(system: System, degree: int) -> Evaluator:
     return Evaluator([*terms, *rounding_scale(terms)])
 
 
+def _scope(model: Model, points: Floats, parameters: Floats) -> dict[str, Floats | float]:
+    scope = {TIME.name: 0.0, **dict(zip(model.parameters, parameters.T, strict=True))}
+    return scope | dict(zip(model.variables, points.T, strict=True))
+
+
+def on_a_seam(model: Model, points: Floats, parameters: Floats) -> Flags:
+    """Where two pieces of f meet. Their slopes may agree, as in x abs(x), but not higher terms."""
+    gaps = Evaluator(kink_gaps(model.right_sides, model.variables) or [ONE])
+    offset = np.random.default_rng(0).uniform(0.1, 1, points.shape[-1]) * (np.abs(points) + 1e-3)
+    here, *beside = (
+        np.sign(gaps(_scope(model, points + reach * offset, parameters)))
+        for reach in (0, -_SEAM, _SEAM)
+    )
+    return np.asarray((here != beside).any(axis=(0, -1)))
+
+
 def derivative_along(
     model: Model, points: Floats, parameters: Floats, *directions: Floats
 ) -> Floats:
-    """The multilinear form of f on the `directions`. What is only rounding is set to zero."""
-    scope = {TIME.name: 0.0, **dict(zip(model.parameters, parameters.T, strict=True))}
-    scope |= dict(zip(model.variables, points.T, strict=True))
+    """The multilinear form of f on the `directions`: 0 where it is only rounding, NaN on a seam."""
+    scope = _scope(model, points, parameters)
     for k, direction in enumerate(directions):
         scope |= {f"({k} {name})": d for name, d in zip(model.variables, direction.T, strict=True)}
     values, scales = np.split(_derivative(System.of(model), len(directions))(scope), 2, axis=-1)
-    return np.where(np.abs(values) <= _ROUNDING * scales, 0, values)
+    values = np.where(np.abs(values) <= _ROUNDING * scales, 0, values)
+    return np.where(on_a_seam(model, points, parameters)[..., None], np.nan, values)
 
 
 def complex_derivative_along(

@@ -70,9 +70,7 @@ class Stability:
     complete: bool
     theorems: tuple[TheoremCheck, ...] = field(repr=False)
     singular_points: tuple[Floats, ...] = field(default=(), repr=False)
-    totals: tuple[
-        Total, ...
-    ] = ()  # the equilibria are those with these, and are judged within them
+    totals: tuple[Total, ...] = ()  # the equilibria have these, and are judged within them
     unlisted: tuple[Continuum, ...] = field(default=(), repr=False)  # not isolated even within them
 
     @property

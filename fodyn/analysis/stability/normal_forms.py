@@ -44,16 +44,19 @@ def hopf_criticality(
 
 
 def pitchfork_criticality(
-    model: Model, point: Floats, parameters: Floats, jacobian: Floats, sizes: Floats
+    model: Model, point: Floats, parameters: Floats, jacobian: Floats, orders: Floats, sizes: Floats
 ) -> tuple[bool, Criticality | None]:
     """Whether the square term vanishes where two curves cross, and the sign of the cubic one."""
     along = partial(complex_derivative_along, model, point, parameters)
     scaled = jacobian * sizes / sizes[:, None]
     left, mode = _null_vectors(scaled.astype(complex))
-    if abs(left @ mode) < _DEGENERATE:
+    # Near s = 0, the lowest order that takes part in the mode sets the direction of its growth.
+    weights = (left[orders == order] @ mode[orders == order] for order in np.unique(orders))
+    weight = next((weight for weight in weights if abs(weight) > _DEGENERATE), None)
+    if weight is None:
         return False, None
-    bordered = np.block([[scaled, mode[:, None]], [left, 0]])
-    left, mode = left / sizes / (left @ mode), mode * sizes
+    bordered = np.block([[scaled, left[:, None]], [mode, 0]])
+    left, mode = left / sizes / weight, mode * sizes
     bend = along(mode, mode)
     try:
         shift = np.linalg.solve(bordered, np.append(-bend / sizes, 0))[:-1].astype(complex) * sizes

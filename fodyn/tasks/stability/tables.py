@@ -19,9 +19,9 @@ def stability_blocks(result: Stability, routh: bool) -> list[Block]:
         blocks.append(_equilibria(result, named))
     elif not result.continua:
         kind = "nonnegative equilibria" if result.model.nonnegative else "equilibria"
-        blocks.append(
-            Paragraph(f"There are no {kind}." if result.complete else f"No {kind} were found.")
-        )
+        kind += " with these totals" if result.totals else ""
+        none = f"There are no {kind}." if result.exhaustive else f"No {kind} were found."
+        blocks.append(Paragraph(none))
     if cubic := [(name, e) for name, e in named if e.discriminant is not None]:
         blocks.append(_cubics(cubic, result.model.common_order))
     if routh:

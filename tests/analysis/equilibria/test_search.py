@@ -2,6 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from fodyn import InputError
 from fodyn.analysis.equilibria.search import find_equilibria
@@ -141,3 +142,12 @@ def test_other_systems_are_searched_and_marked_incomplete(model, expected):
 def test_time_in_the_equations_is_refused():
     with pytest.raises(InputError, match="depend on t"):
         find_equilibria(system(x="sin(t) - x"))
+
+
+def test_a_region_that_rounding_swamps_is_no_continuum():
+    """Far out in T, the reactor's terms in exp(T) cancel at c = 1, and hide the others."""
+    burning = "0.15*(1 - c)*exp(T)"
+    found = find_equilibria(system(1, [0.4, 0.4], c=f"{burning} - c", T=f"7.06*{burning} - 1.74*T"))
+    c = brentq(lambda c: 0.15 * (1 - c) * np.exp(7.06 / 1.74 * c) - c, 0, 1)
+    assert_same_points(found.points, [[c, 7.06 / 1.74 * c]])
+    assert not found.continua

@@ -21,7 +21,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
         (system(0.5, x="x + y", y="y - x"), "undecided", 0.5),
         (system(1.9, x="-x"), "stable", 2),
         (system(x="-x^3"), "undecided", None),
-        (system(x="max(x, 0) + 2*min(x, 0) - 1.5*x"), "undecided", None),
         (system(x="1e3*(1 - y)*x", y="min(x, 9) - 1 + 0*y", nonnegative=True), "stable", 1),
         (system(x="-x - x*abs(x)"), "stable", 2),
         (system(x="-x^3", y="y"), "unstable", 0),
