@@ -8,6 +8,7 @@ import numpy as np
 from fodyn import limits
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
+from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
 from fodyn.solvers.adaptive.sampling import Sampler
 from fodyn.solvers.any_method import explained, observe_adaptively
@@ -62,9 +63,12 @@ class Trajectory:
         elif seen.time > scheme.end * (1 + 1e-9):
             found.append(f"the step does not divide the end time, so the run ends at {seen.time:g}")
         if seen.rings:
-            found.append(
-                "the run oscillates from step to step, which is numerical. Try a smaller step"
-            )
+            advice = "Try a smaller step"
+            if jumps_in(self.model.right_sides, self.model.variables):
+                advice += (
+                    ", or if it chatters at a switch, the method adaptive, which slides along it"
+                )
+            found.append(f"the run oscillates from step to step, which is numerical. {advice}")
         if seen.negative and self.model.initial and self.cause != "step":
             variable, time = seen.negative
             name, start = self.model.variables[variable], self.model.initial[variable]

@@ -12,6 +12,7 @@ from fodyn.analysis.equilibria.totals import anchored, conserved_totals
 from fodyn.analysis.stability.local import Linearised
 from fodyn.analysis.stability.matignon import judge
 from fodyn.arrays import Flags, Floats
+from fodyn.model.angles import full_turns
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 from fodyn.solvers.observers.in_the_loop import NOISE
@@ -34,7 +35,7 @@ def approaches(model: Model, points: Points, observations: Sequence[Observation]
     for row, seen in enumerate(observations):
         problem, rest = Problem(model, points[[row]]), rests[row]
         if not found[row]:
-            regimes.append(_adrift(model, seen))
+            regimes.append(_adrift(problem, seen))
             continue
         if not linear.eigenvalues[row].all() and not linear.invasion_rates[row]:
             rest = _limit_on_continuum(replace(problem, model=filled), seen, rest)
@@ -106,7 +107,7 @@ def approach(
     if late <= _AT_REST and not leaving:
         return Regime("equilibrium", f"at rest at {where}", rest=tuple(rest.tolist()))
     if np.abs(rest).max() > 100 * sizes.max():
-        return _adrift(model, seen)
+        return _adrift(problem, seen)
     with np.errstate(all="ignore"):
         power = np.log(early / late) / np.log(times[-quarter] / times[0])
     gap = f"{np.abs(states[-1] - rest).max():.2g} from {where}"
@@ -117,14 +118,19 @@ def approach(
     return Regime("equilibrium", f"{gap}, closing like t^-{power:.2f}", rest=tuple(rest.tolist()))
 
 
-def _adrift(model: Model, seen: Observation) -> Regime:
-    name, count = model.variables[seen.variable], len(seen.maxima.times)
+def _adrift(problem: Problem, seen: Observation) -> Regime:
+    model, count = problem.model, len(seen.maxima.times)
+    name = model.variables[seen.variable]
     if count > 3:
         return Regime("not settled", f"the swing of {name} is dying, but no equilibrium is near")
     if count:
         peaks = f"{count} peaks" if count > 1 else "1 peak"
         return Regime("not settled", f"{name} has {peaks} after the transient, too few to classify")
-    hint = _hint(model, seen)
+    hint, turn = _hint(model, seen), full_turns(model, problem.point.parameters[0])[seen.variable]
+    if 0 < turn < np.ptp(seen.snapshots.values[:, seen.variable]):
+        return Regime(
+            "not settled", f"the angle {name} goes round, with no maxima to compare{hint}"
+        )
     return Regime("not settled", f"{name} does not oscillate, and no equilibrium is near{hint}")
 
 

@@ -14,6 +14,7 @@ from fodyn.solvers.problem import Problem
 _REPEAT = 1e-3  # maxima this close, apart from a steady drift, are the same maximum
 _LONG_REPEAT = 1e-5  # a long period needs this, since a torus comes back near itself too
 _DRIFT = 0.05  # a cycle's size may change by this much over the watched time
+_NOTABLE = 1e-4  # a smaller change is not mentioned
 _ALIKE = 0.03  # bursts
 
 _SHORT_PERIOD = 16
@@ -43,7 +44,7 @@ def oscillation(problem: Problem, seen: Observation) -> Regime | None:
     if (drifting := section.drifting(problem.point.orders[0])).any():
         name = section.names[drifting.argmax()]
         return Regime("not settled", f"{name} is drifting, with no sign of levelling off")
-    return _cycle(section, period) if period else _aperiodic(section, unsettled)
+    return _cycle(section, period, growth) if period else _aperiodic(section, unsettled)
 
 
 def swings(section: Section, seen: Observation) -> Floats:
@@ -74,7 +75,7 @@ def _period(section: Section) -> int | None:
     return None
 
 
-def _cycle(section: Section, period: int) -> Regime:
+def _cycle(section: Section, period: int, growth: float) -> Regime:
     if _is_merging(section, period):
         evidence = f"the {period} maxima of a cycle are still merging"
         return Regime("not settled", evidence, merging=True)
@@ -83,6 +84,8 @@ def _cycle(section: Section, period: int) -> Regime:
     evidence = f"the last {len(section.times[recent])} maxima repeat to {mismatch:.0e} of the swing"
     if period >= _FEWEST_SPIKES and len(starts := _burst_starts(section)) > 1:
         evidence += f", in regular bursts of {starts[-1] - starts[-2]} spikes"
+    if abs(growth) > max(_NOTABLE, 4 * section.blur[0] / section.swings[0]):
+        evidence += f", but the swing drifts by {100 * growth:+.2g}%"
     return Regime("periodic", evidence, period)
 
 

@@ -7,16 +7,15 @@ import numpy as np
 from fodyn.analysis.attractors.approach import approach, lasting_roots
 from fodyn.analysis.attractors.regime import Regime
 from fodyn.arrays import Floats
-from fodyn.model.calculus import differentiate
-from fodyn.model.expression import ONE, ZERO, symbol
+from fodyn.model.expression import symbol
 from fodyn.model.jumps import Jump, jumps_in
 from fodyn.model.printing import as_text
 from fodyn.model.theory import Formula
 from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.observers.switching import contact
 from fodyn.solvers.problem import Problem
 
 _SHARE = "(share)"
-_RIPPLE = 3  # steps' worth of the jump in f
 _CHATTER = 20  # steps from one maximum to the next
 
 
@@ -24,14 +23,8 @@ def on_a_switch(problem: Problem, seen: Observation, regime: Regime | None) -> R
     """The `regime`, unless sliding explains the run better."""
     model, (times, states) = problem.model, (seen.snapshots.times, seen.snapshots.values)
     for jump in jumps_in(model.right_sides, model.variables):
-        sides = [jump.blended(model.right_sides, share) for share in (ZERO, ONE)]
-        below, above = (problem.evaluate(side, times, states) for side in sides)
-        ripple = _RIPPLE * seen.step ** problem.point.orders[0] * np.abs(above - below)[-1]
-        ripple += 0 if seen.step else seen.blur
-        slopes = [differentiate([jump.gap], {name: ONE})[0] for name in model.variables]
-        gaps, normals = np.split(problem.evaluate([jump.gap, *slopes], times, states), [1], axis=1)
-        near = np.abs(gaps[:, 0]) <= np.abs(normals) @ ripple
-        sliding = near & (np.vecdot(normals, below) > 0) & (np.vecdot(normals, above) < 0)
+        blur = 0 if seen.step else seen.blur
+        ripple, near, sliding = contact(jump, problem, times, states, seen.step, blur)
         switch = as_text(jump.terms[0])
         if sliding[-3:].all() and (rest := _rest_on(jump, problem, seen)) is not None:
             resting = approach(problem, seen, rest, ripple=ripple)

@@ -12,12 +12,14 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, within
 from fodyn.model.axis import Points
 from fodyn.model.compilation import require_compilable
+from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
 from fodyn.model.value_types import read_count, read_positive
 from fodyn.solvers.any_method import explain_failure
 from fodyn.solvers.batch import in_lanes
 from fodyn.solvers.methods.method import Series
 from fodyn.solvers.observers.observed_run import Progress
+from fodyn.solvers.observers.switching import contact
 from fodyn.solvers.observers.watch import read_transient
 from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import METHODS, Scheme
@@ -25,6 +27,8 @@ from fodyn.solvers.stops.causes import Stop
 from fodyn.solvers.tangent import Growth, Tangents, measure_growth, with_tangents
 
 MemoryKind = Literal["full", "restart"]
+
+SMOOTH_THE_JUMP = "Write the switch as a steep tanh, which the step can resolve"
 
 _CHECKPOINTS = 256
 _SEGMENTS = 8
@@ -165,13 +169,18 @@ class SpectrumJob:
             return Spectrum((), (), duration, failed_at, stop=stop)
         if not np.isfinite(logs).all():
             return Spectrum((), (), duration, lost_precision=True)
-        if growth.jump:
+        # A step that slides along a switch can stall beside it, and never cross.
+        slid_along = (
+            jump
+            for jump in jumps_in(self.model.right_sides, self.model.variables)
+            if contact(jump, problem, times, growth.states, self.scheme.step)[2].any()
+        )
+        if jump := growth.jump or next(slid_along, None):
             reason = (
-                f"{problem.place(growth.jump.terms[0])} makes f jump where the run crosses it, and "
+                f"{problem.place(jump.terms[0])} makes f jump where the run meets it, and "
                 "the tangent equation does not see a jump"
             )
-            advice = "Write the switch as a steep tanh, which the step can resolve"
-            return Spectrum((), (), duration, stop=Stop("jump", reason, advice))
+            return Spectrum((), (), duration, stop=Stop("jump", reason, SMOOTH_THE_JUMP))
         slopes = _running_averages if self.tangents.restart else _running_slopes
         running = slopes(times, logs)
         order = np.argsort(-running[-1], kind="stable")

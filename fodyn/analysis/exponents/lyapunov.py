@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fodyn.analysis.exponents.estimator import MemoryKind, Spectrum, SpectrumJob
+from fodyn.analysis.exponents.estimator import SMOOTH_THE_JUMP, MemoryKind, Spectrum, SpectrumJob
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.model.axis import Axis, Points
@@ -16,7 +16,7 @@ from fodyn.solvers.stops.causes import Cause, count_stops
 # Exponents need a fixed step, so the usual advice to use adaptive does not apply.
 _ADVICE: dict[Cause, str] = {
     "step": "Use a smaller step, or the method trapezoid, which suits stiff systems",
-    "jump": "Ask for the exponents of one of them to see which",
+    "jump": SMOOTH_THE_JUMP,
     "unknown": "Try a smaller step",
 }
 

@@ -1,17 +1,20 @@
-"""Does a run cross a place where f jumps?"""
+"""Does a run cross a place where f jumps, or slide along it?"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from fodyn.arrays import Flags, Floats
 from fodyn.jit.values import Value
-from fodyn.model.calculus import rounding_scale
+from fodyn.model.calculus import differentiate, rounding_scale
 from fodyn.model.expression import ONE, ZERO
 from fodyn.model.jumps import Jump
 from fodyn.solvers.batch import Batch
 from fodyn.solvers.methods.method import Context
 from fodyn.solvers.problem import Problem
 from fodyn.solvers.vector_field import State
+
+_RIPPLE = 3  # steps' worth of the jump in f
 
 
 @dataclass(frozen=True)
@@ -56,3 +59,17 @@ class Switching:
             if (np.abs(above - below) > 1e-8 * (scales + np.abs(states).max())).any():
                 return jump
         return None
+
+
+def contact(
+    jump: Jump, problem: Problem, times: Floats, states: Floats, step: float, blur: Floats | int = 0
+) -> tuple[Floats, Flags, Flags]:
+    """How far the scheme strays from the switch, which states are that near, and which slide."""
+    model = problem.model
+    sides = [jump.blended(model.right_sides, share) for share in (ZERO, ONE)]
+    below, above = (problem.evaluate(side, times, states) for side in sides)
+    ripple = _RIPPLE * step ** problem.point.orders[0] * np.abs(above - below)[-1] + blur
+    slopes = [differentiate([jump.gap], {name: ONE})[0] for name in model.variables]
+    gaps, normals = np.split(problem.evaluate([jump.gap, *slopes], times, states), [1], axis=1)
+    near = np.abs(gaps[:, 0]) <= np.abs(normals) @ ripple
+    return ripple, near, near & (np.vecdot(normals, below) > 0) & (np.vecdot(normals, above) < 0)

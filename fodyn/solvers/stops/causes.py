@@ -22,7 +22,7 @@ _OUTCOMES: dict[Cause, str] = {
     "0/0": "stopped at a 0/0",
     "underflow": "stopped, since a variable got too small for floating point",
     "stalled": "stalled, since no step met the tolerance",
-    "jump": "gave no exponents, since they cross a jump in f",
+    "jump": "gave no exponents, since they meet a jump in f",
     "unknown": "stopped, and it would take too long to tell why",
 }
 _SWEEP_ADVICE: Mapping[Cause, str] = {

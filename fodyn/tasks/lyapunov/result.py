@@ -1,6 +1,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from typing import ClassVar
 
@@ -124,11 +125,25 @@ def _numbered(count: int) -> list[str]:
     return [f"exponent_{k + 1}" for k in range(count)]
 
 
+def _rounded(spectrum: Spectrum) -> list[tuple[str, str]]:
+    """Each exponent down to the first digit of its uncertainty, and that.
+
+    The uncertainty leaves out the error of the step, so four digits are the most.
+    """
+    pairs = []
+    for value, doubt in zip(spectrum.exponents, spectrum.uncertainties, strict=True):
+        places = -max(Decimal(real(doubt or 1e-99, 1)).adjusted(), Decimal(value).adjusted() - 3)
+        rounded = round(value, places) + 0.0
+        pairs.append(
+            (f"{rounded:.{places}f}" if 0 <= places < 8 else real(rounded), real(doubt, 1))
+        )
+    return pairs
+
+
 def _one(title: str, spectrum: Spectrum) -> Block:
     if not spectrum.exponents:
         return Paragraph("The run gave no exponents.")
-    pairs = zip(spectrum.exponents, spectrum.uncertainties, strict=True)
-    rows = [[str(k), real(value), real(doubt, 2)] for k, (value, doubt) in enumerate(pairs, 1)]
+    rows = [[str(k), *pair] for k, pair in enumerate(_rounded(spectrum), 1)]
     note = f"The largest is {'' if spectrum.chaotic else 'not '}clearly positive."
     return Table(title, ["", "Exponent", "Uncertainty"], rows, note)
 
@@ -136,8 +151,9 @@ def _one(title: str, spectrum: Spectrum) -> Block:
 def _along(title: str, axis: Axis, spectra: Sequence[Spectrum]) -> Table:
     def row(index: int) -> list[str]:
         own = spectra[index]
-        largest = own.failure or f"{real(own.exponents[0], 4)} ± {real(own.uncertainties[0], 1)}"
-        return [real(axis.values[index]), largest, ", ".join(real(x, 4) for x in own.exponents[1:])]
+        pairs = _rounded(own)
+        largest = own.failure or " ± ".join(pairs[0])
+        return [real(axis.values[index]), largest, ", ".join(value for value, _ in pairs[1:])]
 
     return abridged(title, [axis.name, "Largest", "Others"], axis.count, row)
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import erfcx
 
 import fodyn
-from tests.helpers import food_chain, system
+from tests.helpers import food_chain, robertson, solve, system
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 HASTINGS, ROSSLER = fodyn.load_model("hastings"), fodyn.load_model("rossler").replace(order=1)
@@ -98,3 +98,8 @@ def test_the_step_check_says_when_chaotic_paths_part():
     run = fodyn.solve(fodyn.load_model("lorenz"), check=True)
     assert run.check.observed_order is None
     assert "changes the path" in run.warnings[0]
+
+
+def test_the_limit_of_a_stiff_reaction_keeps_its_total():
+    """Only c can last: the rate of c needs b = 0, and then that of a needs a = 0."""
+    assert solve(robertson(), method="adaptive", end=1e6).regime.rest == pytest.approx([0, 0, 1])

@@ -88,3 +88,46 @@ def test_a_diverged_run_has_no_exponents():
     result = fodyn.lyapunov(system(0.9, [0], {"p": 0}, x="p + x^2"), "p=-1:1:2")
     assert [spectrum.status for spectrum in result.spectra] == ["ok", "diverged"]
     assert np.isnan(result.exponents[1]).all()
+
+
+def test_restarting_reports_the_total_growth_over_the_time():
+    """The log growth is t^2/2 - t^3/15, whose fitted slope over [0, 10] would be -1."""
+    result = fodyn.lyapunov(system(1, [0], x="(t - t^2/5)*x"), step=0.001, end=10, memory="restart")
+    assert result.exponents == pytest.approx([5 - 100 / 15], rel=1e-4)
+
+
+JERK = {"x": "y", "y": "z"}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [system(1, [0, 1, 0], **JERK, z="sign(x) - x - y - z/2"), system(1, x="-sign(x)")],
+    ids=["crossing", "stalled beside it"],
+)
+def test_a_jump_that_the_run_meets_is_named_and_gives_no_exponents(model):
+    result = fodyn.lyapunov(model, end=200)
+    assert (result.to_dict()["cause"], result.spectra[0].exponents) == ("jump", ())
+    assert "sign(x)" in result.warnings[0]
+
+
+def test_the_advice_for_a_jump_leads_to_its_exponents():
+    """With the jump's saltation matrix, they are about 0.165, 0 and -0.665."""
+    jump = system(1, [0, 1, 0], {"a": 0.5}, **JERK, z="sign(x) - x - y - a*z")
+    assert "steep tanh" in fodyn.lyapunov(jump, "a=0.5:0.51:2").warnings[0]
+    steep = system(1, [0, 1, 0], **JERK, z="tanh(50*x) - x - y - z/2")
+    found = fodyn.lyapunov(steep, step=0.002, end=3000).exponents
+    assert found == pytest.approx([0.165, 0, -0.665], abs=0.015)
+
+
+@pytest.mark.parametrize("equation", ["sign(sin(t)) - x", "(x > 5) - x", "cos(t) - sign(x)*abs(x)"])
+def test_a_switch_that_does_not_part_nearby_runs_is_no_obstacle(equation):
+    assert fodyn.lyapunov(system(1, x=equation)).exponents == pytest.approx([-1], abs=1e-3)
+
+
+def test_the_table_has_only_the_digits_that_the_uncertainty_supports():
+    result = fodyn.lyapunov(LORENZ.replace(order=1), end=200)
+    for (_, value, doubt), exact in zip(result.tables()[0].rows, result.exponents, strict=True):
+        last_digit = 10.0 ** -len(value.partition(".")[2])
+        assert float(doubt) < 10 * last_digit
+        assert float(doubt) >= last_digit or abs(exact) > 1000 * last_digit
+        assert abs(float(value) - exact) <= last_digit / 2
