@@ -55,6 +55,7 @@ def main():
     variables = keep(*measurements.growth_in_variables())
     keep(measurements.peak_memory())
     keep(measurements.start_up())
+    keep(measurements.branches_against_stability())
 
     races = [
         Panel(

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -161,6 +162,30 @@ def start_up():
         rows.append([f"fodyn {arguments}", f"{cold:.2f}", f"{warm:.2f}", f"{ratio:.2f}"])
     note = "The imports are those of numba, scipy.optimize and sympy. simulate takes 100,000 steps."
     return Table("Start-up", ["", "Cold, s", "Warm, s", "Warm over the imports"], rows, note)
+
+
+def branches_against_stability():
+    column = Path(__file__).with_name("jansen_rit.yaml")
+    commands = {
+        "stability of hastings": ["stability", "--model", "hastings"],
+        "branches of Jansen-Rit, with 6 variables and 5 events": (
+            ["branches", "--model", str(column), "--sweep", "p=-100:500:100"]
+        ),
+    }
+
+    def processor_time(arguments):
+        before = os.times()
+        command([*FODYN, *arguments])
+        after = os.times()
+        return sum(after[2:4]) - sum(before[2:4])  # of child processes
+
+    rounds = np.array([list(map(processor_time, commands.values())) for _ in range(6)])[1:]
+    times, ratios = np.median(rounds, axis=0), np.median(rounds / rounds[:, :1], axis=0)
+    rows = [
+        [name, f"{spent:.2f}", f"{ratio:.2f}"]
+        for name, spent, ratio in zip(commands, times, ratios, strict=True)
+    ]
+    return Table("Equilibria, as whole commands", ["", "CPU seconds", "Over stability"], rows)
 
 
 def peak_memory():
