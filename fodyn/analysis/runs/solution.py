@@ -20,6 +20,7 @@ _FINEST = 1e-12
 _ROUNDING = 1e-13  # of a whole run, relative
 _TINY = 1e-285  # smaller numbers lose their digits
 _ASKED_FOR = 20  # times the budget, where the task itself is adaptive
+_FIRST_STEPS = 32  # in which a fixed step may be far off, and recover
 _UNTYPICAL = 0.1  # of its range: how much further than a lost path the solution may go
 
 
@@ -81,7 +82,9 @@ class Solution:
     def lost_at(self) -> float:
         """From when the path is at best typical of the solution, as in chaos."""
         states, gaps = self._on_grid
-        parted = np.flatnonzero((gaps > LARGE * self.ranges).any(axis=1))[:1].tolist()
+        apart = (gaps > LARGE * self.ranges).any(axis=1)
+        apart[:_FIRST_STEPS] = False
+        parted = np.flatnonzero(apart)[:1].tolist()
         loss = first_loss(Problem.of(self.best.model), self.grid, states)
         rows = [*parted, *([loss[0]] if loss else [])]
         return float(self.grid[min(rows)]) if rows else math.inf
