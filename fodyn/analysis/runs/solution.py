@@ -82,7 +82,7 @@ class Solution:
     def lost_at(self) -> float:
         """From when the path is at best typical of the solution, as in chaos."""
         states, gaps = self._on_grid
-        apart = (gaps > LARGE * self.ranges).any(axis=1)
+        apart = np.asarray((gaps > LARGE * self.ranges).any(axis=1))
         apart[:_FIRST_STEPS] = False
         parted = np.flatnonzero(apart)[:1].tolist()
         loss = first_loss(Problem.of(self.best.model), self.grid, states)
