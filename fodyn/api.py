@@ -6,12 +6,14 @@ Every result has `plot()` and `to_dict()`, and shows as its table.
 
 # mypy: disable-error-code="empty-body"
 
+import logging
 import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
 from inspect import signature
 from typing import Literal, ParamSpec, TypeVar, cast
 
+from fodyn.analysis.cluster.dispatch import Cluster
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, within
@@ -47,7 +49,10 @@ def _runs_its_task(declared: Callable[P, R]) -> Callable[P, R]:
             raise InputError("expected a Model, such as load_model gives", ("model",))
         with within("jobs"):
             jobs = read_count(given.pop("jobs")) if "jobs" in given else None
-        engine = Engine(jobs, given.pop("scheduler", None))
+        address = given.pop("scheduler", None)
+        engine = Engine(
+            jobs, Cluster(address, logging.getLogger("fodyn").warning) if address else None
+        )
         if "first" in form.parameters:
             given["sweep"] = [given.pop("first", None), given.pop("second", None)]
         result = task.result.planned(model, task.options(**Options.read(given).given()))(engine)

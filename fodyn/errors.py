@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and helpers that say where and what was meant."""
+"""The errors that are no fault of fodyn's, and helpers that say where and what was meant."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,6 +26,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(filter(None, [self.place, dotted(self.key), self.reason]))
+
+
+class ClusterLostError(ConnectionError):
+    """A cluster that had answered can no longer do the work."""
 
 
 def dotted(key: Key) -> str:

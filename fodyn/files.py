@@ -1,22 +1,17 @@
-"""Writing files whole, and where fodyn keeps what it can make again."""
+"""Writing a set of files whole, or not at all."""
 
 import errno
 import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-
-from platformdirs import user_cache_path
 
 Content = str | bytes | Iterable[str]
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # on Windows
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("FODYN_CACHE") or user_cache_path("fodyn"))
 
 
 def check_writable(path: Path) -> None:
@@ -29,10 +24,11 @@ def check_writable(path: Path) -> None:
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-def write_files(files: Mapping[Path, Content]) -> None:
+def write_files(files: Mapping[Path, Content], *, durable: bool = True) -> None:
     """Write every file to a draft beside it, and rename the drafts once all are complete.
 
-    After a failure or an interrupt, what was there before is still there, whole.
+    After a failure or an interrupt, what was there before is still there, whole. `durable` waits
+    until the disk has the content.
     """
     drafts: dict[Path, Path] = {}
     try:
@@ -41,17 +37,61 @@ def write_files(files: Mapping[Path, Content]) -> None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if path.is_dir():
                     raise IsADirectoryError(errno.EISDIR, "a folder has this name")
-                draft = path.with_name(f".fodyn-{secrets.token_hex(8)}.tmp")
-                with draft.open("xb") as stream:
-                    drafts[path] = draft
-                    for piece in [content] if isinstance(content, str | bytes) else content:
-                        stream.write(piece.encode() if isinstance(piece, str) else piece)
+                drafts[path] = _beside(path)
+                _write(drafts[path], content, durable)
+        _replace_all(drafts)
+    finally:
+        _remove(drafts.values())
+
+
+def _write(path: Path, content: Content, durable: bool) -> None:
+    with path.open("xb") as stream:
+        for piece in [content] if isinstance(content, str | bytes) else content:
+            stream.write(piece.encode() if isinstance(piece, str) else piece)
+        if durable:
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+def _replace_all(drafts: Mapping[Path, Path]) -> None:
+    """If one file cannot be replaced, those before it are put back."""
+    older = {path: _beside(path) for path in drafts if len(drafts) > 1 and os.path.lexists(path)}
+    try:
+        for path, backup in older.items():
+            with _blaming(path):
+                _duplicate(path, backup)
         for path, draft in drafts.items():
             with _blaming(path):
                 draft.replace(path)
+    except BaseException:
+        for path in [path for path, draft in drafts.items() if not draft.exists()]:
+            with suppress(OSError):  # a backup that cannot be put back is at least kept
+                if path in older:
+                    older.pop(path).replace(path)
+                elif len(drafts) > 1:
+                    path.unlink()
+        raise
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        _remove(older.values())
+
+
+def _duplicate(path: Path, backup: Path) -> None:
+    """A link costs nothing, but on Windows one to a file that is open could not be removed."""
+    if os.name != "nt":
+        with suppress(OSError):
+            os.link(path, backup, follow_symlinks=False)
+            return
+    shutil.copy2(path, backup, follow_symlinks=False)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".fodyn-{secrets.token_hex(8)}.tmp")
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 @contextmanager

@@ -25,6 +25,33 @@ def test_a_failure_midway_leaves_every_earlier_file_whole(tmp_path, failure):
     }
 
 
+@pytest.mark.parametrize("failure", [PermissionError(errno.EACCES, "In use"), KeyboardInterrupt()])
+@pytest.mark.parametrize("locked", "acd")
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(
+    tmp_path, monkeypatch, failure, locked, has_links
+):
+    write_files({tmp_path / name: "old" for name in "acd"})
+    replace = Path.replace
+
+    def refuse(*args, **options):
+        raise PermissionError
+
+    def unless_locked(source, target):
+        if locked in (source.name, target.name):
+            raise failure
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", unless_locked)
+    if not has_links:
+        monkeypatch.setattr("os.link", refuse)
+    with pytest.raises(type(failure)) as error:
+        write_files({tmp_path / name: "new" for name in "abcd"})
+    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == dict.fromkeys("acd", "old")
+    if isinstance(failure, OSError):
+        assert error.value.filename == str(tmp_path / locked)
+
+
 def test_an_error_names_the_wanted_file(tmp_path):
     (tmp_path / "taken").mkdir()
     with pytest.raises(IsADirectoryError) as error:

@@ -6,21 +6,22 @@ A point's result depends on that point alone, so chunks may run anywhere and in 
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor
 from concurrent.futures import wait as wait_for
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from fodyn import limits
+from fodyn.analysis.cluster.dispatch import Cluster
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
 from fodyn.solvers.batch import LANES
 from fodyn.solvers.observers.observed_run import Progress
 from fodyn.solvers.scheme import Scheme
-from fodyn.version import code_fingerprint
 
 Result = TypeVar("Result")
 Result_co = TypeVar("Result_co", covariant=True)
@@ -28,7 +29,6 @@ Result_co = TypeVar("Result_co", covariant=True)
 _STEPS_PER_CHUNK = 8_000_000  # about a fifth of a second
 _LARGEST_CHUNK = 128
 _MOST_PENDING = 1024
-_SCHEDULER_PATIENCE, _WORKER_PATIENCE = 10, 60  # seconds
 
 
 class Job(Protocol[Result_co]):
@@ -51,9 +51,13 @@ class Checkpoints(Protocol):
     def save(self, chunk: int, results: Sequence[Any]) -> None: ...
 
 
+def _unheard(steps: int) -> None:
+    pass
+
+
 @contextmanager
 def _no_progress(total: int) -> Iterator[Progress]:
-    yield lambda steps: None
+    yield _unheard
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Engine:
     """Where sweeps run, who hears of their progress, and where finished chunks are kept."""
 
     jobs: int | None = None
-    scheduler: str | None = None
+    cluster: Cluster | None = None
     progress: Callable[[int], AbstractContextManager[Progress]] = _no_progress
     checkpoints: Callable[[Job[Any], Points], Checkpoints] | None = None
 
@@ -72,26 +76,28 @@ class Engine:
         store = self.checkpoints(job, points) if self.checkpoints else None
         done = {i: kept for i in range(len(chunks)) if store and (kept := store.load(i))}
         todo = {i: chunk for i, chunk in enumerate(chunks) if i not in done}
-        with (
-            self.progress(sum(map(len, todo.values())) * job.scheme.steps) as progress,
-            self._workers(job, progress) as submit,
-        ):
-            for index, results in _as_finished(submit, todo):
-                done[index] = results
-                if store:
-                    store.save(index, results)
-                if self.scheduler:
-                    progress(len(results) * job.scheme.steps)
+        with self.progress(sum(map(len, todo.values())) * job.scheme.steps) as progress:
+            finish = self._on_the_cluster if self.cluster else self._on_the_cores
+            with closing(finish(job, todo, progress)) as finished:
+                for index, results in finished:
+                    done[index] = results
+                    if store:
+                        store.save(index, results)
         return [result for index in sorted(done) for result in done[index]]
 
-    @contextmanager
-    def _workers(
-        self, job: Job[Result], progress: Progress
-    ) -> Iterator[Callable[[Points], Future[Sequence[Result]]]]:
-        if self.scheduler:
-            with _cluster(self.scheduler) as cluster:
-                yield lambda chunk: cluster.submit(_run_remotely, job, chunk, code_fingerprint())
-            return
+    def _on_the_cluster(
+        self, job: Job[Result], chunks: dict[int, Points], progress: Progress
+    ) -> Generator[tuple[int, Sequence[Result]], None, None]:
+        assert self.cluster
+        calls = {index: partial(job, chunk, _unheard) for index, chunk in chunks.items()}
+        with closing(self.cluster.run(calls)) as finished:
+            for index, results in finished:
+                progress(len(results) * job.scheme.steps)
+                yield index, results
+
+    def _on_the_cores(
+        self, job: Job[Result], chunks: dict[int, Points], progress: Progress
+    ) -> Generator[tuple[int, Sequence[Result]], None, None]:
         stopped = threading.Event()
 
         def heartbeat(steps: int) -> None:
@@ -102,7 +108,7 @@ class Engine:
         # Threads suffice: kernels run without the interpreter lock.
         pool = ThreadPoolExecutor(self.jobs or usable_cores())
         try:
-            yield lambda chunk: pool.submit(job, chunk, heartbeat)
+            yield from _as_finished(lambda chunk: pool.submit(job, chunk, heartbeat), chunks)
         finally:
             stopped.set()
             pool.shutdown(cancel_futures=True)
@@ -138,33 +144,3 @@ def _as_finished(
         # Without a timeout, Windows would not deliver Ctrl-C.
         for future in wait_for(pending, timeout=0.2, return_when=FIRST_COMPLETED).done:
             yield pending.pop(future), future.result()
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        reason = (
-            "a cluster needs dask. Install fodyn with its extra, as in pip install '.[cluster]'"
-        )
-        raise InputError(reason, place="--scheduler") from None
-    try:
-        client = Client(address, timeout=_SCHEDULER_PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        reason = f"no dask scheduler answers at {address} ({error})"
-        raise InputError(reason, place="--scheduler") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
-        except TimeoutError:
-            reason = f"the scheduler has no workers. Start one with: dask worker {address}"
-            raise InputError(reason, place="--scheduler") from None
-        yield client.get_executor(pure=False)
-
-
-def _run_remotely(job: Job[Result], points: Points, fingerprint: str) -> Sequence[Result]:
-    if fingerprint != code_fingerprint():
-        reason = "a worker has another version of fodyn. Install the same one everywhere"
-        raise InputError(reason, place="--scheduler")
-    return job(points, lambda steps: None)

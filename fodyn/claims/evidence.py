@@ -54,7 +54,7 @@ class Evidence:
     def fate_within(self, budget: Budget) -> Fate:
         if self.converged and (linear := linear_fate(self.model)):
             return linear
-        return fate_of(self.solution, self.watch, self.fixed_end, budget, self.engine)
+        return fate_of(self.solution, self.watch, self.fixed_end, budget)
 
     @cached_property
     def measured(self) -> Bounded:

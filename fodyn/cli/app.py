@@ -1,6 +1,5 @@
 """The command line. Heavy libraries load inside the commands, so that help is instant."""
 
-import io
 import os
 import sys
 from typing import Annotated, Any, Literal
@@ -11,6 +10,7 @@ from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.cli import flags
 from fodyn.cli.flags import completer, switch, valued
 from fodyn.cli.status import exit_status
+from fodyn.cli.streams import prepare_streams
 from fodyn.cli.task_commands import task_command
 from fodyn.tasks.registry import COMMANDS, DECLARATIONS
 from fodyn.version import __version__
@@ -169,7 +169,5 @@ def schema(kind: Annotated[Literal["config", "model"], typer.Argument()] = "conf
 def main() -> None:
     # The matrices are small and sweeps bring their own threads, so BLAS's would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page must not stop a run
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     app(prog_name="fodyn")

@@ -1,16 +1,20 @@
 """Command-line values as a task's options."""
 
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
+from fodyn.analysis.cluster.dispatch import Cluster
 from fodyn.analysis.sweep import Engine
+from fodyn.cache import SWEEPS
 from fodyn.cli.checkpoints import CheckpointStore
 from fodyn.cli.flags import flag_name
 from fodyn.errors import DECIMAL_COMMA, InputError, excerpt
 from fodyn.model.value_types import read_count
-from fodyn.output.terminal import progress
+from fodyn.output.terminal import progress, tell
 from fodyn.reading.document import Document
 from fodyn.tasks.layers import Layer
 from fodyn.tasks.registry import DECLARATIONS
@@ -45,16 +49,23 @@ def read_layer(options: Mapping[str, Any], *, shared: bool = False) -> Layer:
 
 @contextmanager
 def engine_for(jobs: str | None, scheduler: str | None) -> Iterator[Engine]:
-    """Checkpoints are kept if the command is cut short, also those of sweeps that it completed."""
+    """Checkpoints are kept unless the block ends well, so it must also write the results."""
     try:
         if jobs is not None and scheduler:
             raise InputError("on a cluster, the workers set the number of cores")
         cores = None if jobs is None else min(read_count(jobs), _MOST_JOBS)
     except InputError as error:
         raise InputError(error.reason, place="--jobs") from None
-    store = CheckpointStore()
-    yield Engine(cores, scheduler, progress, store)
-    store.discard()
+    store, cluster = CheckpointStore(), None
+    if scheduler:
+        cluster = Cluster(scheduler, partial(tell, kind="warning"))
+        cluster.check()
+    try:
+        yield Engine(cores, cluster, progress, store)
+        sys.stdout.flush()
+        store.discard()
+    finally:
+        SWEEPS.prune()
 
 
 def _assignments(texts: list[str], key: str) -> dict[str, str]:

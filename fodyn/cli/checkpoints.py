@@ -1,4 +1,4 @@
-"""The finished chunks of a sweep, kept in the cache folder until the command is complete."""
+"""The finished chunks of a sweep, kept in the cache folder until the results are written."""
 
 import contextlib
 import hashlib
@@ -11,7 +11,8 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from fodyn.analysis.sweep import Job
-from fodyn.files import cache_folder, write_files
+from fodyn.cache import SWEEPS, remove
+from fodyn.files import write_files
 from fodyn.model.axis import Points
 from fodyn.output.terminal import tell
 from fodyn.version import code_fingerprint
@@ -30,7 +31,7 @@ class CheckpointStore:
         if key not in self._sweeps:
             for older in list(self._sweeps.values())[:-_REMEMBERED_SWEEPS]:
                 older.unload()
-            self._sweeps[key] = _Checkpoints(cache_folder() / "sweeps" / key, job.result_type)
+            self._sweeps[key] = _Checkpoints(SWEEPS.path(key), job.result_type)
         return self._sweeps[key]
 
     def discard(self) -> None:
@@ -54,7 +55,7 @@ class _Checkpoints:
         self._folder = folder
         self._adapter: TypeAdapter[Any] = TypeAdapter(list[result_type])  # type: ignore[valid-type]
         self._chunks: dict[int, Sequence[Any]] = {}
-        self._on_disk: set[int] = set()
+        self._is_news = True  # that there are chunks on the disk
 
     def _path(self, chunk: int) -> Path:
         return self._folder / f"{chunk}.json"
@@ -63,22 +64,19 @@ class _Checkpoints:
         if chunk not in self._chunks:
             with contextlib.suppress(OSError, ValidationError):
                 self._chunks[chunk] = self._adapter.validate_json(self._path(chunk).read_bytes())
-                if not self._on_disk:
+                if self._is_news:
                     tell("continuing an interrupted sweep from its finished chunks")
-                self._on_disk.add(chunk)
+                self._is_news = False
         return self._chunks.get(chunk)
 
     def save(self, chunk: int, results: Sequence[Any]) -> None:
         self._chunks[chunk] = results
-        self._on_disk.add(chunk)
+        self._is_news = False
         with contextlib.suppress(OSError):
-            write_files({self._path(chunk): self._adapter.dump_json(results)})
+            write_files({self._path(chunk): self._adapter.dump_json(results)}, durable=False)
 
     def unload(self) -> None:
         self._chunks.clear()
 
     def discard(self) -> None:
-        with contextlib.suppress(OSError):
-            for chunk in self._on_disk:
-                self._path(chunk).unlink(missing_ok=True)
-            self._folder.rmdir()
+        remove(self._folder)

@@ -8,10 +8,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import typer
+
 from fodyn.analysis.sweep import Engine
 from fodyn.cli.arguments import read_layer
-from fodyn.cli.status import BAD_INPUT, DONE, NOT_AS_EXPECTED, complain
-from fodyn.errors import InputError, unknown
+from fodyn.cli.status import BAD_INPUT, DONE, INTERNAL_ERROR, NOT_AS_EXPECTED, complain
+from fodyn.errors import ClusterLostError, InputError, unknown
 from fodyn.experiment.plan import Experiment, plan_experiment
 from fodyn.experiment.publishing import check_folder, publish, publish_index
 from fodyn.experiment.resolved import assumptions
@@ -21,8 +23,6 @@ from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import Record, dumps
 from fodyn.output.report import assumptions_table, claim_blocks
 from fodyn.output.terminal import show, tell
-
-_INTERNAL_ERROR = 70
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Output:
 @dataclass
 class _Tally:
     status: int = DONE
+    has_cluster: bool = True
     claims: list[Record] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
 
@@ -49,11 +50,11 @@ class _Tally:
         except BrokenPipeError:
             raise
         except (InputError, OSError, MemoryError) as error:
-            complain(error)
-            self.status = max(self.status, BAD_INPUT)
+            self.status = max(self.status, complain(error))
+            self.has_cluster &= not isinstance(error, ClusterLostError)
         except Exception:
             tell(f"a fault in fodyn; please report it.\n{traceback.format_exc()}", "error")
-            self.status = _INTERNAL_ERROR
+            self.status = INTERNAL_ERROR
 
 
 def run_configs(
@@ -80,12 +81,17 @@ def run_configs(
             with tally.surviving_failure():
                 folder = root / experiment.name if several or not output.folder else root
                 _run_one(experiment, folder, engine, output, tally)
-    if several and tally.files:
-        with tally.surviving_failure():
-            tally.files += (index := publish_index(root, output.html))
-            tell(f"wrote {' and '.join(map(str, index))}")
-    if output.as_json and experiments:
-        sys.stdout.write(dumps({"claims": tally.claims, "files": list(map(str, tally.files))}))
+            if not tally.has_cluster:
+                break
+        if several and tally.files:
+            with tally.surviving_failure():
+                tally.files += (index := publish_index(root, output.html))
+                tell(f"wrote {' and '.join(map(str, index))}")
+        if output.as_json and experiments:
+            sys.stdout.write(dumps({"claims": tally.claims, "files": list(map(str, tally.files))}))
+        if tally.status >= BAD_INPUT:
+            sys.stdout.flush()
+            raise typer.Exit(tally.status)  # from within, so that the finished chunks are kept
     return tally.status
 
 

@@ -43,17 +43,16 @@ def run_task(
         tell(warning, "warning")
     with engines as engine:
         result, *overlaid = [own for task in tasks for own in task.perform(engine)]
+        files: dict[Path, Content] = {csv: csv_lines(result.sheet())} if csv else {}
+        try:
+            if plot:
+                from fodyn.output.figures.canvas import render
 
-    files: dict[Path, Content] = {csv: csv_lines(result.sheet())} if csv else {}
-    try:
-        if plot:
-            from fodyn.output.figures.canvas import render
-
-            panels = result.default_panels(*overlaid)
-            files[plot] = render(panels, len(panels), plot.suffix[1:].lower())
-        write_files(files)
-    finally:  # neither a full disk nor a closed pipe should cost the other its results
-        _show([result, *overlaid], as_json)
+                panels = result.default_panels(*overlaid)
+                files[plot] = render(panels, len(panels), plot.suffix[1:].lower())
+            write_files(files)
+        finally:  # neither a full disk nor a closed pipe should cost the other its results
+            _show([result, *overlaid], as_json)
     for path in files:
         tell(f"wrote {path}")
     return NOT_AS_EXPECTED if result.failed else DONE

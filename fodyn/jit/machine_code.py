@@ -17,7 +17,8 @@ from typing import Any
 import llvmlite
 from llvmlite import binding as llvm
 
-from fodyn.files import cache_folder, write_files
+from fodyn.cache import KERNELS
+from fodyn.files import write_files
 from fodyn.version import __version__
 
 ENTRY = "kernel"
@@ -39,12 +40,13 @@ def load(source: str) -> MachineCode:
         llvm.initialize_native_target()
         llvm.initialize_native_asmprinter()
         identity = [__version__, llvmlite.__version__, *_processor(), source]
-        path = cache_folder() / "kernels" / hashlib.sha256(repr(identity).encode()).hexdigest()
+        path = KERNELS.path(hashlib.sha256(repr(identity).encode()).hexdigest())
         code = _cached(path)
         if code is None:
             code = _compiled(source)
             with contextlib.suppress(OSError):
-                write_files({path: hashlib.sha256(code).digest() + code})
+                write_files({path: hashlib.sha256(code).digest() + code}, durable=False)
+            KERNELS.prune()
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()

@@ -1,11 +1,22 @@
 """The pieces of a printed result or a report, before they have a format. All text is plain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 MOST_ROWS = 25  # of a table along an axis; the data files have every row
+_TONED_COLUMNS = ("Verdict", "Regime")  # others may hold a user's words
+_TONES = {
+    "stable": "green",
+    "reproduced": "green",
+    "unstable": "red",
+    "differs": "red",
+    "diverged": "red",
+    "stopped": "red",
+    "undecided": "yellow",
+    "inconclusive": "yellow",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
 
+    def toned_rows(self) -> Iterator[list[tuple[str, str]]]:
+        """Each cell with its colour, if it has one."""
+        toned = [column in _TONED_COLUMNS for column in self.columns]
+        for row in self.rows:
+            yield [(cell, _TONES.get(cell, "") * own) for cell, own in zip(row, toned, strict=True)]
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -35,18 +52,6 @@ class Picture:
 
 
 Block = Heading | Paragraph | Table | Picture
-
-# The colour of a cell that holds just this word.
-TONES = {
-    "stable": "green",
-    "reproduced": "green",
-    "unstable": "red",
-    "differs": "red",
-    "diverged": "red",
-    "stopped": "red",
-    "undecided": "yellow",
-    "inconclusive": "yellow",
-}
 
 
 def abridged(

@@ -19,6 +19,8 @@ _ROWS_AT_ONCE = 10_000
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
     header, rows = sheet
+    if not all(str(name).isascii() for name in header):
+        yield "\ufeff"  # without this mark, spreadsheets take UTF-8 for the system's code page
     for row in chain([header], rows):
         yield ",".join(map(str, row)) + "\n"
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from urllib.parse import quote
 
-from fodyn.output.blocks import TONES, Block, Heading, Paragraph, Picture, Table
+from fodyn.output.blocks import Block, Heading, Paragraph, Picture, Table
 
 SIGNATURE = "<!-- Written by fodyn. Edits are lost at the next run. -->"
 
@@ -94,14 +94,14 @@ def _html(block: Block, read_picture: Callable[[str], bytes]) -> str:
             data = base64.b64encode(read_picture(path)).decode()
             image = f'<img alt="{html.escape(path)}" src="data:image/png;base64,{data}">'
             return f"<figure>{image}{_tag('figcaption', caption)}</figure>"
-        case Table(title, columns, rows, note):
+        case Table(title, columns, _, note):
             lines = ["".join(_tag("th", column) for column in columns)]
-            lines += ["".join(_tag("td", cell, TONES.get(cell)) for cell in row) for row in rows]
+            lines += ["".join(_tag("td", *cell) for cell in row) for row in block.toned_rows()]
             body = _tag("caption", title) + "".join(f"<tr>{line}</tr>\n" for line in lines)
             return f'<div class="scroll"><table>{body}</table></div>{_tag("p", note)}'
 
 
-def _tag(name: str, text: str, tone: str | None = None) -> str:
+def _tag(name: str, text: str, tone: str = "") -> str:
     if not text and name not in ("td", "th"):
         return ""
     opening = f'{name} class="{tone}"' if tone else name

@@ -15,7 +15,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from fodyn.output.blocks import TONES, Block, Heading, Paragraph, Table
+from fodyn.output.blocks import Block, Heading, Paragraph, Table
 
 _QUIET_SECONDS = 5  # between progress lines, where no bar can be drawn
 
@@ -59,8 +59,8 @@ def _rich_table(table: Table) -> RichTable:
         lines = [line for row in table.rows for line in row[index].split("\n")]
         short = max(map(len, [column, *lines])) <= 13 and len(table.columns) <= 6
         rich.add_column(Text(column), overflow="fold", no_wrap=short)
-    for row in table.rows:
-        rich.add_row(*(Text(cell, style=TONES.get(cell, "")) for cell in row))
+    for row in table.toned_rows():
+        rich.add_row(*(Text(cell, style=tone) for cell, tone in row))
     return rich
 
 

@@ -14,10 +14,13 @@ from fodyn.output.figures.panel import BLACK, Axes, Legend
 from fodyn.output.json_data import Record
 
 
-def shares_table(subject: str, axes: tuple[Axis, Axis], labels: Iterable[str]) -> Table:
+def shares_table(
+    subject: str, column: str, axes: tuple[Axis, Axis], labels: Iterable[str]
+) -> Table:
     counts = Counter(labels)
     rows = [[label, str(n), f"{n / counts.total():.1%}"] for label, n in counts.most_common()]
-    return Table(f"{subject} over {axes[0].name} and {axes[1].name}", ["", "Cells", "Share"], rows)
+    title = f"{subject} over {axes[0].name} and {axes[1].name}"
+    return Table(title, [column, "Cells", "Share"], rows)
 
 
 def grid_record(axes: tuple[Axis, Axis], records: list[Record]) -> Record:

@@ -53,3 +53,11 @@ def test_a_key_that_cannot_apply_is_refused(cli, write, key, message):
     ran = cli("run a.yaml")
     assert ran.status == 2
     assert message in " ".join(ran.err.split())
+
+
+def test_only_a_verdict_is_coloured_as_one(cli, write):
+    write("a.yaml", CONFIG.replace("right:", "stable:").replace("It is not.", "reproduced"))
+    assert cli("run a.yaml --html").status == 0
+    page = Path("figures/a/report.html").read_text(encoding="utf-8")
+    assert all(f"<td>{word}</td>" in page for word in ("stable", "unstable", "reproduced"))
+    assert '<td class="red">differs</td>' in page

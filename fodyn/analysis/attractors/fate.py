@@ -74,15 +74,13 @@ def linear_fate(model: Model) -> Fate | None:
     return Fate(Regime("diverged", evidence, cause="growth"))
 
 
-def fate_of(
-    solution: Solution, watch: Watch, fixed_end: bool, budget: Budget, engine: Engine
-) -> Fate:
+def fate_of(solution: Solution, watch: Watch, fixed_end: bool, budget: Budget) -> Fate:
     """Unless the end time is fixed, a fate must hold at twice that time, or may show later."""
-    fate = _examined(solution.best, watch, budget, engine, solution.rival)
+    fate = _examined(solution.best, watch, budget, solution.rival)
     if fate.regime.kind in ("diverged", "stopped") or (fixed_end and fate.is_settled):
         return fate
     later, wandering = fate, None
-    for following in _later_fates(solution.best, watch, budget, engine):
+    for following in _later_fates(solution.best, watch, budget):
         wandering = later if later.regime.kind in ("chaos", "irregular") else wandering
         later = following
         if later.is_settled and (later.regime.kind != "irregular" or later.until > 2 * fate.until):
@@ -92,20 +90,18 @@ def fate_of(
     return replace(fate, later=later) if fixed_end else later
 
 
-def _later_fates(path: Path, watch: Watch, budget: Budget, engine: Engine) -> Iterator[Fate]:
+def _later_fates(path: Path, watch: Watch, budget: Budget) -> Iterator[Fate]:
     for factor in _LATER:
         end = factor * path.scheme.end
         if not (longer := path.again(path.model, end, budget)):
             return
-        fate = _examined(longer, replace(watch, transient=end / 2), budget, engine)
+        fate = _examined(longer, replace(watch, transient=end / 2), budget)
         if fate.regime.kind == "stopped":
             return
         yield fate
 
 
-def _examined(
-    path: Path, watch: Watch, budget: Budget, engine: Engine, rival: Path | None = None
-) -> Fate:
+def _examined(path: Path, watch: Watch, budget: Budget, rival: Path | None = None) -> Fate:
     model, end = path.model, path.scheme.end
     watch, seen, regime = _on_any_variable(path, watch)
     if rival and not regime.is_open and not _same(regime, other := _regime(rival, watch)[1]):
@@ -126,7 +122,7 @@ def _examined(
             reason = "the maxima nearly repeat, but nearby runs are not seen to come to this cycle"
             return Fate(Regime("not settled", reason), end)
         return replace(fate, neutral=pull == "neutral")
-    regime = _tested_for_chaos(path, watch, regime, budget, engine)
+    regime = _tested_for_chaos(path, watch, regime, budget)
     if regime.kind == "irregular" and _is_swelling(path, watch, round_):
         return Fate(Regime("not settled", "the swing is still changing"), end)
     equilibria = stability_of(model).equilibria if model.autonomous else ()
@@ -181,16 +177,14 @@ def _is_swelling(path: Path, watch: Watch, ignored: Flags) -> bool:
     return bool((one_way & lasting & (np.abs(late - early) > STEADY * early) & ~ignored).any())
 
 
-def _tested_for_chaos(
-    path: Path, watch: Watch, regime: Regime, budget: Budget, engine: Engine
-) -> Regime:
+def _tested_for_chaos(path: Path, watch: Watch, regime: Regime, budget: Budget) -> Regime:
     model, own = path.model, path.scheme
     if not own.keeps_memory:
         return regime
 
     def measured(scheme: Scheme) -> Spectrum:
         budget.left -= _TANGENT_COST * scheme.seconds(model)
-        return confirm_chaos(model, scheme, watch.transient, Points.of(model), engine)[0]
+        return confirm_chaos(model, scheme, watch.transient, Points.of(model), Engine())[0]
 
     schemes = [own]
     if adaptive := isinstance(path, AdaptivePath):

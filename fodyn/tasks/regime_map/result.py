@@ -44,7 +44,9 @@ class RegimeMapResult(Result, RegimeMap):
         return partial(map_regimes, model, scheme, (first, second), watch)
 
     def tables(self) -> list[Block]:
-        return [shares_table("Regimes", self.axes, (r.label for r in chain(*self.regimes)))]
+        return [
+            shares_table("Regimes", "Regime", self.axes, (r.label for r in chain(*self.regimes)))
+        ]
 
     def json_fields(self) -> Record:
         records = [

@@ -44,7 +44,7 @@ class StabilityMapResult(Result, StabilityMap):
 
     def tables(self) -> list[Block]:
         subject = f"Stability of {self.at or 'the equilibria'}"
-        return [shares_table(subject, self.axes, chain(*self.verdicts))]
+        return [shares_table(subject, "Verdict", self.axes, chain(*self.verdicts))]
 
     def json_fields(self) -> Record:
         pairs = zip(chain(*self.verdicts), self.critical_orders.ravel(), strict=True)

@@ -1,0 +1,35 @@
+import os
+import signal
+import subprocess
+from contextlib import ExitStack
+
+import pytest
+
+from tests.analysis.processes import FODYN
+
+
+@pytest.fixture(scope="session")
+def undisturbed():
+    return subprocess.run(FODYN, capture_output=True, check=True).stdout
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts processes that share an empty cache, and ends them after the test."""
+    with ExitStack() as stack:
+
+        def start(command, output=subprocess.PIPE, **variables):
+            environment = os.environ | {"FODYN_CACHE": str(tmp_path)} | variables
+            process = subprocess.Popen(
+                command,
+                env=environment,
+                cwd=tmp_path,
+                stdout=output,
+                stderr=output,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield start
