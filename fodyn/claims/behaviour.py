@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from fodyn.analysis.attractors.fate import Fate
-from fodyn.analysis.stability.theorems import is_named, name_of
+from fodyn.analysis.stability.theorems import check_condition
 from fodyn.claims.evidence import Evidence, Test, for_each_run
+from fodyn.claims.measures import bounded_scope
 from fodyn.claims.outcome import Outcome
+from fodyn.claims.wording import limit_text
 from fodyn.errors import InputError, unknown
 from fodyn.model.model import Model
 from fodyn.output.numbers import real, reals
@@ -47,6 +49,8 @@ def _once_settled(word: str, fate: Fate) -> bool | None:
     kind = fate.regime.kind
     if word in ("bounded", "unbounded"):
         return None if fate.goes_round else (kind == "diverged") == (word == "unbounded")
+    if word in _OF_THE_LIMIT and fate.creeping:
+        return None
     if word == "converges":
         return None if fate.beside else kind == "equilibrium"
     if word in _OF_A_STRETCH and kind == "diverged":
@@ -54,7 +58,9 @@ def _once_settled(word: str, fate: Fate) -> bool | None:
     if word == "oscillates":
         return kind != "equilibrium"
     if word == "chaotic":
-        return None if kind == "irregular" or fate.transient else kind == "chaos"
+        return (
+            None if (kind == "irregular" and not fate.calm) or fate.transient else kind == "chaos"
+        )
     if word == "limit cycle":  # what looks irregular may have a long period
         return None if kind == "irregular" else kind == "periodic" and not fate.neutral
     return fate.regime.label == word
@@ -68,13 +74,13 @@ def described(model: Model, fate: Fate) -> str:
         )
         return f"{regime.label} up to t = {until}; after that, {sequel}"
     if regime.rest:
-        rest = np.where(np.abs(regime.rest) < 1e-100, 0, regime.rest)
-        text = " ".join(filter(None, ["converges to", name_of(model, rest), reals(rest, 5)]))
+        text = f"converges to {limit_text(model, fate)}"
     elif regime.kind == "diverged":
         text = f"diverges: {regime.evidence}"
     elif regime.kind == "periodic":
         family = "in a family of closed orbits, none of which attracts"
-        text = f"{regime.label}, {family if fate.neutral else 'attracting'}"
+        pull = family if fate.neutral else "still changing" if fate.creeping else "attracting"
+        text = f"{regime.label}, {pull}"
     else:
         when = f" up to t = {until}" * (math.isfinite(fate.until) and not regime.cause)
         text = f"{regime.label}{when} ({regime.evidence.partition('; ')[0]})"
@@ -82,7 +88,7 @@ def described(model: Model, fate: Fate) -> str:
         text += f" (it was {before.regime.label} up to t = {real(before.until)})"
     if beside := fate.beside:
         place = beside.name or reals(beside.coordinates, 4)
-        seen = fate.later.until if fate.later else fate.until
+        seen = fate.last.until
         text += (
             f"; it is seen up to t = {real(seen)}, and may be transient, since {place} is stable"
         )
@@ -95,8 +101,13 @@ def behaves(word: str, at: str | None) -> Test:
     def on_run(run: Evidence) -> Outcome:
         answer = is_true(word, run.fate)
         if answer and at:
-            rest = np.array((run.fate.later or run.fate).regime.rest)
-            answer = bool(is_named(run.model, at, rest))
+            answer = _rests_at(run.model, run.fate.last, at)
         return Outcome(answer, described(run.model, run.fate))
 
     return for_each_run(on_run)
+
+
+def _rests_at(model: Model, fate: Fate, name: str) -> bool | None:
+    rest = np.array(fate.regime.rest)
+    scope = bounded_scope(model, None, (rest, np.where(rest, fate.rest_error, 0)))
+    return check_condition(name, model.theory.equilibria[name], scope).holds

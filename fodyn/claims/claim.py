@@ -5,7 +5,7 @@ from functools import partial
 
 from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.named import check_name
-from fodyn.claims import behaviour, numbers, paths, sweeps, theory
+from fodyn.claims import behaviour, end_times, numbers, paths, sweeps, theory
 from fodyn.claims.entry import ClaimEntry
 from fodyn.claims.evidence import Test
 from fodyn.claims.measures import read_formula
@@ -30,7 +30,6 @@ class Claim:
     task: Task
     test: Test
     converged: bool  # whether it is about the equations, and not about the task's scheme
-    compares_ends: bool  # whether it is about the runs' last states, which an end time decides
 
 
 def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
@@ -70,7 +69,7 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
         test = numbers.provided(premise, test)
     restarts = task.steps_in_time and task.options.method == "homotopy"
     converged = entry.about == "equations" or not (entry.about or restarts)
-    return Claim(name, entry, task, test, converged, way in ("holds", "increases"))
+    return Claim(name, entry, task, test, converged)
 
 
 def _value_test(entry: ClaimEntry, task: Task) -> Test:
@@ -79,7 +78,8 @@ def _value_test(entry: ClaimEntry, task: Task) -> Test:
     subject = Subject(values, entry.at, entry.quantity)
     if not entry.formula:
         with within("printed"):
-            return numbers.equals_printed(subject, read_printed(entry.printed))
+            test = numbers.equals_printed(subject, read_printed(entry.printed))
+        return end_times.unless_the_limit(test, values)
     with within("formula"):
         if len(entry.formula) != len(values):
             raise InputError(f"expected {len(values)}, one for each `value`")
@@ -91,12 +91,12 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
     given, at = getattr(entry, way), entry.at
     on_path = partial(read_formula, given, task, at, measures=False)
     match way:
-        case "holds":
-            return numbers.holds(Subject([read_formula(given, task, at)], at, entry.quantity))
-        case "increases":
-            if len(task.runs) < 2:
+        case "holds" | "increases":
+            if way == "increases" and len(task.runs) < 2:
                 raise InputError(f"compares runs, so the task '{task.name}' needs `vary`")
-            return numbers.increases(Subject([read_formula(given, task, at)], at, entry.quantity))
+            subject = Subject([read_formula(given, task, at)], at, entry.quantity)
+            test = numbers.holds(subject) if way == "holds" else numbers.increases(subject)
+            return end_times.at_any_end(test, subject.formulas)
         case "theorem":
             _check_theorem(task, given, entry.case)
             return theory.applies(given, entry.case)

@@ -1,10 +1,12 @@
 """What claims are judged on. Each part is computed when a claim first asks for it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from fodyn.analysis.attractors.fate import Fate, fate_of, linear_fate
+from fodyn.analysis.attractors.fate import Fate
+from fodyn.analysis.attractors.prognosis import fate_of, linear_fate
 from fodyn.analysis.runs.paths import Budget
 from fodyn.analysis.runs.solution import Solution
 from fodyn.analysis.sweep import Engine
@@ -15,6 +17,8 @@ from fodyn.solvers.observers.watch import Watch, read_watch
 from fodyn.solvers.scheme import Scheme
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.result import Result
+
+_FAR = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,8 @@ class Evidence:
     fixed_end: bool
     seconds: float  # that each further computation may take
     engine: Engine
-    stretch: int = 1  # times the task's end time
+    stretch: float = 1  # times the task's end time
+    _solved: Solution | None = None
 
     @cached_property
     def scheme(self) -> Scheme:
@@ -38,11 +43,13 @@ class Evidence:
     @cached_property
     def watch(self) -> Watch:
         options = self.result.options
-        transient = options.transient and self.stretch * options.transient
+        transient = options.transient if self.stretch == 1 else self.scheme.end / 2
         return read_watch(self.model, self.scheme, options.variable, transient)
 
     @cached_property
     def solution(self) -> Solution:
+        if self._solved:
+            return self._solved
         if self.converged:
             return Solution.of_equations(self.model, self.scheme, self.seconds)
         return Solution.of_scheme(self.model, self.scheme)
@@ -58,11 +65,41 @@ class Evidence:
 
     @cached_property
     def measured(self) -> Bounded:
-        return self.result.claim_values(self.converged, self.engine)
+        return self.result.claim_values(self.converged, self.fixed_end, self.engine)
 
     @cached_property
     def twice_as_long(self) -> "Evidence":
-        return replace(self, stretch=2 * self.stretch)
+        return self.stretched(2)
+
+    @cached_property
+    def once_settled(self) -> "Evidence":
+        """As long as the fate took to show, if that can be afforded, and at least twice as long."""
+        until = self.fate.last.until / self.scheme.end
+        return self._affordable([until if math.isfinite(until) else _FAR, 32, 8])
+
+    @cached_property
+    def far_on(self) -> "Evidence":
+        """Much longer still where the solution comes to rest, since that costs little."""
+        settled = self.once_settled
+        return (
+            self._affordable([_FAR * settled.stretch], settled)
+            if self.fate.last.regime.rest
+            else settled
+        )
+
+    def stretched(self, factor: float) -> "Evidence":
+        return replace(self, stretch=factor * self.stretch, _solved=None)
+
+    def _affordable(
+        self, factors: Sequence[float], default: "Evidence | None" = None
+    ) -> "Evidence":
+        for factor in factors if self.converged else ():
+            longer = self.stretched(factor)
+            if not 2 < factor <= factors[0]:
+                continue
+            if solved := Solution.by_adaptive(self.model, longer.scheme, self.seconds / 2):
+                return replace(longer, _solved=solved)
+        return default or self.twice_as_long
 
 
 Test = Callable[[Sequence[Evidence]], Outcome]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cache
 
-from fodyn.analysis.runs.simulation import Simulation
 from fodyn.analysis.sweep import Engine
 from fodyn.claims.claim import Claim
 from fodyn.claims.evidence import Evidence
@@ -36,9 +35,10 @@ def judge(
 
     findings = []
     for claim in claims:
-        outcome, scheme_only = _outcome(claim, evidence(claim.converged)), False
-        if claim.converged and not outcome.holds and _has_fixed_step(task):
-            own = _outcome(claim, evidence(False))
+        outcome, scheme_only = claim.test(evidence(claim.converged)), False
+        in_question = outcome.holds is False or (outcome.holds is None and claim.entry.value)
+        if claim.converged and in_question and _has_fixed_step(task):
+            own = claim.test(evidence(False))
             if scheme_only := bool(own.holds):
                 outcome = _only_by_the_scheme(outcome, own, evidence(False))
         findings.append(_finding(claim, outcome, scheme_only))
@@ -47,17 +47,6 @@ def judge(
 
 def _has_fixed_step(task: Task) -> bool:
     return task.steps_in_time and task.options.method != "adaptive"
-
-
-def _outcome(claim: Claim, runs: Sequence[Evidence]) -> Outcome:
-    """Where the paper gives no end time, the verdict must not hang on the one that is assumed."""
-    outcome = claim.test(runs)
-    assumed = isinstance(runs[0].result, Simulation) and not runs[0].fixed_end
-    if claim.compares_ends and assumed and outcome.holds is not None:
-        longer = claim.test([run.twice_as_long for run in runs])
-        if longer.holds != outcome.holds:
-            return outcome.in_doubt(f"at twice the end time, {longer.computed}")
-    return outcome
 
 
 def _only_by_the_scheme(converged: Outcome, own: Outcome, runs: Sequence[Evidence]) -> Outcome:

@@ -75,6 +75,9 @@ def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[B
         return [measured | bounded_scope(model, state, None, time)]
     found, matches = [], named(model, at)
     count = Enclosure(len(matches), len(matches), len(matches) if _all_found(model) else math.inf)
+    if not matches and "matches" in used:
+        undefined = dict.fromkeys(used, Enclosure.around(math.nan))
+        return [undefined | {"matches": count} | measured | bounded_scope(model, state, None, time)]
     for equilibrium in matches:
         rest = located(model, equilibrium)
         own = _of_equilibrium(model, equilibrium) | {"matches": count}

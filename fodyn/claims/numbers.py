@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,13 +15,14 @@ from fodyn.claims.outcome import Outcome, unanimous
 from fodyn.claims.printed import Printed
 from fodyn.claims.wording import contrasted, shown
 from fodyn.model.expression import COMPARISONS, walk
-from fodyn.model.intervals import Bounded, Enclosure, enclose
+from fodyn.model.intervals import Bounded, Enclosure, enclose, term_size
 from fodyn.model.theory import Formula
 from fodyn.output.numbers import grouped, real
 
 # As shares of a value:
 _SAME = 1e-9  # a closed form this close to it is equal,
 _KNOWN = 1e-6  # and so is one within its error, if that is this small
+_ROUNDING = 1e-13  # of the terms in a formula
 _MOST_SIDES = 4
 
 
@@ -41,8 +43,7 @@ class Subject:
         found = enclose([formula.expression for formula in self.formulas], _defaults(scope))
         for k, (formula, printed) in enumerate(zip(self.formulas, near, strict=False)):
             if (choice := scope.get(formula.expression.name)) and np.ndim(choice.value):
-                row = np.abs(choice.value - float(printed.number)).argmin()
-                found[k] = Enclosure(*(part[row] for part in choice))
+                found[k] = _nearest(choice, float(printed.number))
         return found
 
     def judged(self, test: Callable[[Bounded], Outcome], *more: Formula) -> Test:
@@ -55,6 +56,13 @@ class Subject:
             return _with_caveats(unanimous(list(map(test, found)), self.at), run, formulas)
 
         return for_each_run(on_run)
+
+
+def _nearest(choice: Enclosure, number: float) -> Enclosure:
+    """A stretch that was not searched has bounds, but no value."""
+    gaps = np.maximum(choice.low - number, number - choice.high)
+    row = np.lexsort([gaps, np.isnan(choice.value) & (gaps > 0)])[0]
+    return Enclosure(*(part[row] for part in choice))
 
 
 def _defaults(scope: Bounded) -> Bounded:
@@ -104,8 +112,10 @@ def equals_printed(subject: Subject, printed: Sequence[Printed]) -> Test:
 def equals_closed_form(subject: Subject, closed: Sequence[Formula]) -> Test:
     def compared(scope: Bounded) -> Outcome:
         values, forms = subject.values(scope), Subject(closed, subject.at).values(scope)
-        largest = float(np.nan_to_num([abs(value.value) for value in values], posinf=0).max())
-        answer = _all_true(_are_equal(a, b, largest) for a, b in zip(values, forms, strict=True))
+        plain = {name: entry.value for name, entry in _defaults(scope).items()}
+        pairs = zip(subject.formulas, closed, strict=True)
+        terms = [float(term_size(a.expression, b.expression, plain)) for a, b in pairs]
+        answer = _all_true(map(partial(_are_equal, max(terms)), values, forms, terms))
         if answer:
             return Outcome(True, f"{subject.name} = {shown(values)}, as the formula gives")
         own, given = contrasted(values, forms, 6)
@@ -114,14 +124,15 @@ def equals_closed_form(subject: Subject, closed: Sequence[Formula]) -> Test:
     return subject.judged(compared, *closed)
 
 
-def _are_equal(value: Enclosure, form: Enclosure, largest: float) -> bool | None:
-    """A value that should be 0 is measured by the largest beside it."""
+def _are_equal(largest: float, value: Enclosure, form: Enclosure, terms: float) -> bool | None:
+    """A value that cannot be told from 0 is measured by the largest terms beside it."""
     if not (math.isfinite(value.value) and math.isfinite(form.value)):
         return None
-    size, error = max(abs(value.value), abs(form.value), 1e-3 * largest), value.error + form.error
-    if abs(value.value - form.value) > _SAME * size + error:
+    size, error = max(abs(value.value), abs(form.value)), value.error + form.error
+    if abs(value.value - form.value) > _SAME * size + error + _ROUNDING * terms:
         return False
-    return True if error <= _KNOWN * size or (not form.value and error < 1e-12) else None
+    vanishes = size <= error + _ROUNDING * terms and error <= max(_SAME * largest, 1e-12)
+    return True if error <= _KNOWN * size or vanishes else None
 
 
 def holds(subject: Subject) -> Test:
@@ -147,9 +158,9 @@ def provided(premise: Subject, claim: Test) -> Test:
 
     def test(runs: Sequence[Evidence]) -> Outcome:
         outcome = claim(runs)
-        if holds(premise)(runs).holds:
+        if met := holds(premise)(runs).holds:
             return outcome
-        reason = f"the premise {premise.name} is not met"
+        reason = f"the premise {premise.name} is {'open' if met is None else 'not met'}"
         return Outcome(None, f"{reason}; without it, {outcome.computed}")
 
     return test

@@ -1,77 +1,23 @@
-"""Claims that something holds all along a solution, or along a tabulated range."""
+"""Claims that something holds all along a solution, or in the end."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from fodyn.analysis.stability.named import named
 from fodyn.analysis.tabulation import Tabulation
-from fodyn.arrays import Floats
+from fodyn.claims.course import course_of, scanned
 from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.measures import Measured, absent, bounded_scope, located
 from fodyn.claims.outcome import Outcome, unanimous
-from fodyn.claims.wording import contrasted
-from fodyn.model.expression import COMPARISONS, TIME, Expr, apply, number, symbols, walk
-from fodyn.model.intervals import Bounded, Enclosure, enclose, exactly
+from fodyn.claims.wording import limit_text
+from fodyn.model.expression import TIME, Expr, apply, number, symbols
+from fodyn.model.intervals import enclose
 from fodyn.model.theory import Formula
-from fodyn.output.numbers import real, reals, uncertain
+from fodyn.output.numbers import real, uncertain
 
-_EVEN_PLACES = 4001  # besides the solution's own, since the condition may have a time scale too
-_CLOSEST_CALLS = 200
-_MOMENT = 0.1  # of the first step
 _CLEARLY = 1e-6  # of a limit, which is approached and need not be reached
-
-
-@dataclass(frozen=True)
-class _Course:
-    """The names' values along time, or along an axis."""
-
-    name: str
-    places: Floats
-    scope: Callable[[Floats], Bounded]  # at ascending places
-
-    def enclose(self, expression: Expr, places: Floats) -> Enclosure:
-        ascending, rows = np.unique(places, return_inverse=True)
-        [found] = enclose([expression], self.scope(ascending))
-        parts = (np.broadcast_to(x, ascending.shape)[rows.reshape(places.shape)] for x in found)
-        return Enclosure(*parts)
-
-    def scan(self, condition: Expr) -> tuple[Floats, Floats]:
-        """The places, with those added where a comparison comes closest to turning, and truths."""
-        gaps = [n.args[0] - n.args[1] for n in walk([condition]) if n.op in COMPARISONS]
-        places = np.unique(np.concatenate([self.places, *map(self._close_calls, gaps)]))
-        return places, self.enclose(condition, places).truth
-
-    def _close_calls(self, gap: Expr) -> Floats:
-        """Where the gap turns back, so near to 0 that it may cross between two places."""
-        values = self.enclose(gap, self.places).value
-        with np.errstate(invalid="ignore", over="ignore"):
-            rise, fall, size = np.diff(values[:-1]), np.diff(values[1:]), np.abs(values[1:-1])
-            rows = np.flatnonzero((rise * fall < 0) & (size <= np.abs(rise) + np.abs(fall)))
-        rows = rows[np.argsort(size[rows])[:_CLOSEST_CALLS]]
-        low, best, high = (self.places[rows + k] for k in range(3))
-        for _ in range(8 * bool(len(rows))):
-            trials = np.linspace(low, high, 9, axis=1)
-            heights = np.sign(rise[rows, None]) * self.enclose(gap, trials).value
-            best, reach = trials[np.arange(len(rows)), heights.argmax(axis=1)], (high - low) / 8
-            low, high = np.maximum(best - reach, low), np.minimum(best + reach, high)
-        return best
-
-
-def _course(run: Evidence, rest: Measured | None, start: float = 0) -> _Course:
-    if isinstance(table := run.result, Tabulation):
-        even = np.linspace(table.axis.first, table.axis.last, _EVEN_PLACES)
-        places = np.union1d(table.axis.values, even)
-        return _Course(table.axis.name, places, lambda at: exactly(table.scope(at)))
-    solution, times = run.solution, run.solution.grid
-    times = np.union1d(times, np.linspace(min(start, times[-1]), times[-1], _EVEN_PLACES))
-    return _Course(
-        "t",
-        times[times >= min(start, times[-1])],
-        lambda at: bounded_scope(run.model, solution.at(at), rest, at),
-    )
 
 
 def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome]) -> Test:
@@ -84,84 +30,67 @@ def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome])
     return for_each_run(on_run)
 
 
-def _scanned(run: Evidence, course: _Course, condition: Expr, text: str) -> Outcome:
-    (places, truths), name = course.scan(condition), course.name
-    solution = None if isinstance(run.result, Tabulation) else run.solution
-    if len(failures := places[truths == 0]):
-        when = f"first at {name} = {real(failures[0], 4)}"
-        if solution and failures[0] >= solution.lost_at:
-            when = f"at some time after t = {real(solution.lost_at, 3)}"
-        return Outcome(False, f"{text} fails, {when}{_worst(course, condition, failures)}")
-    if solution and solution.stop:
-        return Outcome(None, f"the solution does not reach the end time: {solution.stop.reason}")
-    if len(unknown := places[np.isnan(truths)]):
-        if len(undefined := unknown[np.isnan(course.enclose(condition, unknown).value)]):
-            return Outcome(None, f"{text} is undefined at {name} = {real(undefined[0], 4)}")
-        # A condition that starts on its edge stays within the error of it for a moment.
-        moment = _MOMENT * min(run.scheme.step, places[-1]) if solution else -np.inf
-        if len(close := unknown[(unknown == 0) | (unknown > moment)]):
-            return Outcome(None, f"{text} is too close to call at {name} = {real(close[0], 4)}")
-    return Outcome(True, f"{text} holds for {name} from {real(places[0])} to {real(places[-1])}")
-
-
-def _worst(course: _Course, condition: Expr, failures: Floats) -> str:
-    if condition.op not in COMPARISONS:
-        return ""
-    sides = [course.enclose(side, failures) for side in condition.args]
-    row = np.abs(sides[0].value - sides[1].value).argmax()
-    left, right = ([Enclosure(*(part[row] for part in side))] for side in sides)
-    return f"; at worst it is {' against '.join(contrasted(left, right, 4))}"
-
-
-def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr) -> Outcome | None:
-    """At the equilibrium that the solution approaches. On the condition's edge, it is open."""
-    limit = (run.fate.later or run.fate).regime.rest
-    if limit is None or TIME.name in symbols([condition]):
-        return None
-    point = np.array(limit)
-    errors = _CLEARLY * np.abs(point) + 1e-30
-    truth = float(enclose([condition], bounded_scope(run.model, (point, errors), rest))[0].truth)
-    word = {1.0: "holds", 0.0: "fails"}.get(truth, "is on its edge")
-    text = f"it {word} at {reals(point, 5)}, to which the solution converges"
-    return Outcome(None if np.isnan(truth) else bool(truth), text)
-
-
 def always(formula: Formula, at: str | None) -> Test:
-    def test(run: Evidence, rest: Measured | None) -> Outcome:
-        return _for_ever(run, rest, formula.expression, formula.text)
-
-    return _along(at, test)
+    return _along(at, partial(_always, formula.expression, formula.text))
 
 
-def _for_ever(run: Evidence, rest: Measured | None, condition: Expr, text: str) -> Outcome:
+def _always(condition: Expr, text: str, run: Evidence, rest: Measured | None) -> Outcome:
     """One failure refutes it. Past an end time that is only assumed, a failure leaves it open."""
-    outcome = _scanned(run, _course(run, rest), condition, text)
+    outcome = scanned(run, rest, condition, text)
     if not outcome.holds or run.fixed_end or isinstance(run.result, Tabulation):
         return outcome
-    longer = _scanned(run.twice_as_long, _course(run.twice_as_long, rest), condition, text)
-    if not longer.holds:
-        return outcome.in_doubt(f"at twice the end time, {longer.computed}")
-    limit = _in_the_limit(run, rest, condition)
-    return outcome.in_doubt(limit.computed) if limit and limit.holds is False else outcome
+    if not (longer := scanned(run.twice_as_long, rest, condition, text)).holds:
+        return outcome.in_doubt(f"after that, {longer.computed}")
+    far = scanned(run.far_on, rest, condition, text) if run.far_on.stretch > 2 else longer
+    for later in far, _in_the_limit(run, rest, condition, text):
+        if later.holds is False:
+            return outcome.in_doubt(f"after that, {later.computed}")
+    return outcome
 
 
 def eventually(formula: Formula, at: str | None) -> Test:
     def test(run: Evidence, rest: Measured | None) -> Outcome:
-        late = run if run.fixed_end else run.twice_as_long
-        course = _course(late, rest, late.watch.transient)
-        outcome = _scanned(late, course, formula.expression, formula.text)
-        if run.fixed_end and (outcome.holds or run.result.options.transient is not None):
+        def after_transient(own: Evidence) -> Outcome:
+            return scanned(own, rest, formula.expression, formula.text, own.watch.transient)
+
+        in_the_limit = partial(_in_the_limit, run, rest, formula.expression, formula.text)
+        if not run.fixed_end:
+            return _in_the_end(run, after_transient, in_the_limit())
+        outcome = after_transient(run)
+        is_definite = outcome.holds is not False or run.result.options.transient is not None
+        if is_definite or not run.fate.last.regime.rest or (limit := in_the_limit()).holds is False:
             return outcome
-        limit = _in_the_limit(run, rest, formula.expression)
-        if limit and limit.holds != outcome.holds and not (outcome.holds and limit.holds is None):
-            answer = None if run.fixed_end else limit.holds
-            return Outcome(answer, f"{outcome.computed}; but {limit.computed}")
-        unsettled = run.fate.regime.is_open or run.fate.regime.cause or run.fate.beside
-        if unsettled and not run.fixed_end and outcome.holds is not None:
-            return outcome.in_doubt("the solution has not settled")
-        return outcome
+        return outcome.in_doubt(f"the transient may be longer, and {limit.computed}")
 
     return _along(at, test)
+
+
+def _in_the_end(run: Evidence, judged: Callable[[Evidence], Outcome], limit: Outcome) -> Outcome:
+    """The limit decides if it can, and otherwise the stretch in which the solution has settled."""
+    if limit.holds is not None:
+        return limit
+    outcome, fate, settled = judged(run.once_settled), run.fate, run.once_settled
+    reached = np.isinf(fate.until) or settled.scheme.end >= 0.99 * fate.until
+    if outcome.holds is not None and not (fate.is_settled and reached and not fate.regime.cause):
+        return outcome.in_doubt("the solution has not settled")
+    far = outcome if run.far_on is settled else judged(run.far_on)
+    # Far on, a margin that closes from the right side is lost in the error.
+    if outcome.holds is not None and (far.holds is False) != (outcome.holds is False):
+        return outcome.in_doubt(f"after that, {far.computed}")
+    return outcome
+
+
+def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr, text: str) -> Outcome:
+    """At the equilibrium that the solution approaches. On the condition's edge, it is open."""
+    fate = run.fate.last
+    if fate.regime.rest is None or TIME.name in symbols([condition]):
+        return Outcome(None, "the limit does not tell")
+    point = np.array(fate.regime.rest)
+    errors = _CLEARLY * np.abs(point) + fate.rest_error + 1e-30
+    truth = float(enclose([condition], bounded_scope(run.model, (point, errors), rest))[0].truth)
+    word = {1.0: "holds", 0.0: "fails"}.get(truth, "is on its edge")
+    computed = f"{text} {word} in the limit, {limit_text(run.model, fate)}"
+    return Outcome(None if np.isnan(truth) else bool(truth), computed)
 
 
 def below_start(formula: Formula, at: str | None) -> Test:
@@ -169,12 +98,12 @@ def below_start(formula: Formula, at: str | None) -> Test:
 
 
 def _below_start(formula: Formula, run: Evidence, rest: Measured | None) -> Outcome:
-    course = _course(run, rest)
+    course = course_of(run, rest)
     start = course.enclose(formula.expression, np.zeros(1))
     if not np.isfinite(start.high).all():
         return Outcome(None, f"{formula.text} is undefined at t = 0")
     condition = apply("<=", formula.expression, number(float(start.high[0])))
-    outcome = _for_ever(run, rest, condition, f"{formula.text} <= {real(start.value[0])}")
+    outcome = _always(condition, f"{formula.text} <= {real(start.value[0])}", run, rest)
     if outcome.holds is not False:
         return outcome
     values = course.enclose(formula.expression, course.places)

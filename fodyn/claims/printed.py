@@ -34,7 +34,8 @@ class Printed:
         if self.whole:
             near = max(_NEAR * size, 0.005)
             sure = -min(half, near), min(full, near)
-            possible = -half, max(half, sure[1])
+            zeros = min(near, 10.0 ** int(self.number.normalize().as_tuple().exponent))
+            possible = -max(half, zeros / 2), max(half, sure[1], zeros)  # 8900 may be rounded
         else:
             sure = possible = -min(full, max(half, _NEAR * size)) if size else -full, full
         if sure[0] <= low and high <= sure[1]:

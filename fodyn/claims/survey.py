@@ -60,7 +60,7 @@ class Survey:
         if found is not None:
             return found
         answers = [self._answer(row, question) for row in rows]
-        fates = [fate.later or fate for fate in map(self.fate, rows)]
+        fates = [self.fate(row).last for row in rows]
         labels = [
             _label(f.regime) if a is False else "" for a, f in zip(answers, fates, strict=True)
         ]

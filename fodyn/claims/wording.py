@@ -2,12 +2,24 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from fodyn.analysis.attractors.fate import Fate
+from fodyn.analysis.stability.theorems import name_of
 from fodyn.model.intervals import Enclosure
+from fodyn.model.model import Model
 from fodyn.output.numbers import grouped, uncertain
 
 
 def shown(values: Sequence[Enclosure], digits: int = 6) -> str:
-    return grouped([uncertain(float(v.value), float(v.error), digits) for v in values])
+    return grouped(
+        [
+            "none found in the range"
+            if np.isnan(v.value) and not np.isnan(v.low)
+            else uncertain(float(v.value), float(v.error), digits)
+            for v in values
+        ]
+    )
 
 
 def contrasted(
@@ -16,3 +28,9 @@ def contrasted(
     """With more digits, if it takes more to tell them apart."""
     pairs = [(shown(one, count), shown(other, count)) for count in (digits, 7, 9, 11)]
     return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+
+
+def limit_text(model: Model, fate: Fate) -> str:
+    rest = np.array(fate.regime.rest)
+    values = list(map(Enclosure.around, rest, np.broadcast_to(fate.rest_error, rest.shape)))
+    return " ".join(filter(None, [name_of(model, rest), shown(values, 5)]))

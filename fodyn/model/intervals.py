@@ -68,7 +68,7 @@ def enclose(roots: Sequence[Expr], scope: Bounded) -> list[Enclosure]:
             else:
                 value = OPERATIONS[node.op](*(arg.value for arg in args))
                 if node.op in COMPARISONS:
-                    scale = np.nan_to_num(_terms(node)(values)[..., 0], posinf=0)
+                    scale = term_size(node.args[0], node.args[1], values)
                     low, high = _compared(node.op, args[0], args[1], scale)
                 else:
                     low, high = _bounds(node.op, args)
@@ -80,9 +80,14 @@ def enclose(roots: Sequence[Expr], scope: Bounded) -> list[Enclosure]:
     return [found[root] for root in roots]
 
 
+def term_size(one: Expr, other: Expr, values: Mapping[str, ArrayLike]) -> Floats:
+    """Of the terms in both, by which their difference is rounded."""
+    return np.nan_to_num(_terms(one, other)(values)[..., 0], posinf=0)
+
+
 @lru_cache(maxsize=256)
-def _terms(comparison: Expr) -> Evaluator:
-    left, right = rounding_scale(comparison.args)
+def _terms(one: Expr, other: Expr) -> Evaluator:
+    left, right = rounding_scale([one, other])
     return Evaluator([left + right])
 
 

@@ -53,7 +53,8 @@ class Finding:
     @property
     def remark(self) -> str:
         if self.verdict != self.recorded:
-            return f"Unexpected: the config records '{self.recorded}'."
+            plain = self.recorded == "reproduced"
+            return "Not on record." if plain else f"The config records '{self.recorded}'."
         return f"{self.note} {_ONE_CHARACTER}" if self.one_character else self.note
 
     @property
@@ -97,7 +98,7 @@ def claim_blocks(findings: Sequence[Finding]) -> list[Block]:
     for group, title in _NEWS.items():
         if own := _in_group(group, findings):
             rows = [[f"{f.id}\n{f.where}".strip(), f.printed, f.computed, f.verdict] for f in own]
-            notes = "\n".join(f"{f.id}: {f.remark}" for f in own if f.remark)
+            notes = "\n".join(f"{f.id}: {f.remark}" for f in own if f.verdict == f.recorded)
             blocks.append(Table(title, ["Claim", "Printed", "Computed", "Verdict"], rows, notes))
     return [*blocks, Paragraph(_score(findings))] if findings else []
 

@@ -146,10 +146,11 @@ class Result(ABC):
         """What a claim's expressions may use, besides the model's and an equilibrium's names."""
         return ()
 
-    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
+    def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
         """Those names' values, with their errors. An array offers a choice, the default first.
 
         `converged` asks for the equations' values, and not for those of the task's scheme.
+        Without a `fixed_end`, they must not hang on the end time.
         """
         return {}
 

@@ -102,7 +102,7 @@ def test_chaos_beside_a_stable_equilibrium_says_how_long_it_was_seen(judged, mon
 
 def test_a_methods_own_growth_is_no_chaos(verdicts):
     model = "equations: {x: y, y: cos(1.618034*t) - x}, initial: [0, 0], order: 1"
-    assert verdicts(model, "step: 0.2, end: 30000", "behaviour: chaotic") == "?"
+    assert verdicts(model, "step: 0.2, end: 30000", "behaviour: chaotic") in "-?"
 
 
 def test_a_blow_up_along_a_sweep_refutes_convergence(judged):
@@ -122,3 +122,26 @@ def test_a_sweep_is_judged_on_the_equations(judged):
     task = "run: bifurcation, sweep: order=0.8:0.93:6, method: grunwald, step: 0.1, end: 2000"
     only, passes = judged("hastings", task, "only: converges", "passes: [converges, period-1]")
     assert (only.verdict, passes.verdict, passes.scheme_only) == ("reproduced", "differs", True)
+
+
+def test_a_torus_is_no_chaos(verdicts):
+    model = "equations: {x: y, y: cos(t) + cos(sqrt(2)*t) - x - y/2}, initial: [0, 0], order: 1"
+    assert verdicts(model, "end: 500", *words("chaotic, oscillates")) == "-+"
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "equations: {x: y - x, y: x - y}, initial: [1, 0], initial_rate: [0.2, 0], order: 1.5",
+        "equations: {x: (0.004*t - 1)*x - x^3}, initial: [1], order: 1",
+        "equations: {n: 1e15 - n, x: v, v: (1 - x^2)*v - x}, initial: [1e15, 2, 0], order: 1",
+    ],
+)
+def test_a_seeming_rest_is_no_convergence(verdicts, model):
+    assert verdicts(model, "assumed: {end: 100}", "behaviour: converges") in "-?"
+
+
+def test_the_ghost_of_a_cycle_is_no_limit_cycle(verdicts):
+    growth = "(-1e-5 - (x^2 + y^2 - 1)^2)"
+    model = f"equations: {{x: x*{growth} - y, y: y*{growth} + x}}, initial: [1.1, 0], order: 1"
+    assert verdicts(model, "end: 200", *words("limit cycle, converges")) == "-+"

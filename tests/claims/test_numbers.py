@@ -81,7 +81,10 @@ def test_a_printed_event_may_be_any_of_its_kind(verdicts):
     model = "equations: {x: p + x - x^3}, parameters: {p: 0}"
     claims = [f"printed: {x}, value: fold" for x in ("-0.3849", "0.3849", "0.3800")]
     task = "run: branches, sweep: p=-1:1:20"
-    assert verdicts(model, task, *claims, "printed: 0.5, value: hopf") == "++-?"
+    assert (
+        verdicts(model, task, *claims, "printed: 0.5, value: hopf", "printed: 3.0, value: fold")
+        == "++--?"
+    )
 
 
 def test_one_printed_number_serves_each_run_or_all_in_turn(verdicts):
@@ -122,3 +125,30 @@ def test_rounding_decides_no_condition(verdicts):
     claims = [f"at: P, holds: critical_order {relation} 1" for relation in ("<=", ">=", "==", "<")]
     found = verdicts(model, "run: stability", *claims, equilibria={"P": "x > 0 and y > 0"})
     assert found in ("+++?", "+++-")
+
+
+def test_that_there_is_none_can_be_claimed(verdicts):
+    claims = (
+        "at: Q, holds: matches == 0",
+        "at: Q, printed: 0, value: matches",
+        "at: Q, holds: x < 0",
+    )
+    assert verdicts(DECAY, "run: stability", *claims, equilibria={"Q": "x < 0"}) == "++-"
+
+
+def test_a_steady_state_that_is_not_yet_reached_does_not_differ(verdicts):
+    model, claims = "equations: {x: 1 - x/2}, initial: [0], order: 0.5", ["2.00", "2.50"]
+    claims = [*(f"printed: {x}, value: x" for x in claims), "holds: x < 1.9"]
+    assert verdicts(model, "assumed: {end: 100}", *claims) == "?-?"
+    assert verdicts(model, "end: 100", *claims) == "--+"
+
+
+def test_a_large_value_does_not_hide_a_wrong_small_one(verdicts):
+    model = "equations: {n: 1e18 - n, x: 2 - x}"
+    claims = [f"at: P, value: [n, x], formula: [1e18, {x}]" for x in (2, 77)]
+    assert verdicts(model, "run: stability", *claims, equilibria={"P": "x > 0"}) == "+-"
+
+
+def test_the_exponent_of_a_transient_decides_nothing(verdicts):
+    model = "equations: {x: v, v: 0.02*(1 - x^2)*v - x}, initial: [0.01, 0], order: 1"
+    assert verdicts(model, "run: lyapunov, assumed: {end: 200}", "holds: exponent_1 > 0.001") == "?"

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.helpers import solve, system
+
 RISING = "equations: {x: 1}, initial: [0], order: 1"
 LOGISTIC = "equations: {x: 0.1*x*(1 - x/1e9)}, initial: [1], order: 1"
 
@@ -60,3 +62,27 @@ def test_a_tabulated_condition_is_checked_between_its_values(verdicts):
 def test_a_solution_that_blows_up_can_still_refute(verdicts):
     model = "equations: {x: x^2}, initial: [1], order: 1"
     assert verdicts(model, "end: 2", "always: x < 10", "always: x > 0") == "-?"
+
+
+@pytest.mark.parametrize(
+    "condition", ["x != 0", "abs(x) > 0", "1/x < 1e6", "x < 0.5 or x > 0.5001"]
+)
+def test_a_failure_at_one_instant_is_not_missed(verdicts, condition):
+    model = "equations: {x: y, y: -x}, initial: [1, 0], order: 1"
+    assert verdicts(model, "end: 3", f"always: {condition}") in "-?"
+    task, claim = "run: tabulate, show: w, sweep: t=0:3:4", condition.replace("x", "w")
+    assert verdicts(model, task, f"always: {claim}", quantities={"w": "cos(t)"}) in "-?"
+
+
+def test_the_end_is_where_the_solution_has_settled(verdicts):
+    model = "equations: {x: v, v: 0.02*(1 - x^2)*v - x}, initial: [0.01, 0], order: 1"
+    claims = "eventually: abs(x) < 0.5", "eventually: abs(x) < 2.1", "always: abs(x) < 0.5"
+    assert verdicts(model, "assumed: {end: 100}", *claims) == "-+?"
+
+
+def test_a_limit_among_many_equilibria_is_followed_to_the_end(verdicts):
+    """With memory, S + I + R stays 1 and I dies out, but where S ends takes very long to show."""
+    model = "equations: {S: -S*I/2, I: S*I/2 - I/10, R: I/10}, initial: [0.99, 0.01, 0], order: 0.8"
+    late = solve(system(0.8, [0.99, 0.01], S="-S*I/2", I="S*I/2 - I/10"), times=[1e14])["S"][-1]
+    claims = [f"eventually: S < {late + side * 1e-3}" for side in (1, -1)]
+    assert verdicts(model, "assumed: {end: 200}", *claims) == "+-"

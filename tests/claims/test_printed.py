@@ -25,6 +25,8 @@ from fodyn.model.intervals import Enclosure
         ("2", 2.3, 0, None),
         ("2", 2.9, 0, False),
         ("125", 125.8, 0, True),
+        ("8926000", 8926449, 0, None),
+        ("100", 130, 0, False),
         ("0.71", 0.71, 0.02, None),
         ("0.71", 0.73, 0.02, None),
         ("0.71", 0.75, 0.02, False),

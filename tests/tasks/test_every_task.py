@@ -97,7 +97,7 @@ def test_the_command_the_config_and_python_agree(task, cli, write):
 def test_a_claim_can_use_each_name_that_is_offered(task):
     result = from_python(task)
     offered = set(task.result.claim_names(result.model, result.options))
-    assert offered - {"path_length"} <= set(result.claim_values(True, Engine()))
+    assert offered - {"path_length"} <= set(result.claim_values(True, False, Engine()))
 
 
 @every_task

@@ -95,7 +95,8 @@ def approach(
     times, states = times[times >= times[-1] / 2], states[times >= times[-1] / 2]
     # Each variable is measured by its own size, so that a small one cannot grow unseen.
     sizes = np.maximum(np.abs(states).max(axis=0), np.abs(model.initial or 0))
-    sizes = np.maximum(sizes, 1e-6 * sizes.max() or 1)
+    floor = np.where(np.equal(model.initial or 0, 0), 1e-6 * sizes.max() or 1, 0)
+    sizes = np.maximum(sizes, floor)  # what starts from 0 may be nothing but rounding
     distances, quarter = np.abs(states - rest) / sizes, max(1, len(times) // 4)
     distances = np.maximum(distances - (ripple / sizes).max(), 0)
     earlier, later = distances[:quarter].max(axis=0), distances[-quarter:].max(axis=0)

@@ -1,6 +1,7 @@
 """Bounds on a run's exponents, from their scatter and from a finer step."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def enclosed_exponents(
     bias = np.asarray(np.inf if at_step or fine.lost_precision else 0)
     for factor in (2, 4, 16, 64, 256):
         scheme = run.scheme.refined(factor)
-        seconds = scheme.seconds(run.model) * (1 + len(run.model.variables))
+        seconds = _seconds(run, scheme)
         if not at_step or scheme.steps > limits.STEPS or (factor > 2 and seconds > _SECONDS):
             break
         coarse, fine, bias = fine, at_step(scheme), np.asarray(np.inf)
@@ -37,6 +38,25 @@ def enclosed_exponents(
         if settled or (fine.stop and fine.stop.cause != "step"):
             break
     return list(map(Enclosure.around, fine.exponents, _scatter(fine) + bias))
+
+
+def at_any_length(
+    run: Exponents, found: list[Enclosure], repeated: Callable[[Scheme], Spectrum]
+) -> list[Enclosure]:
+    """Widened to take in a much longer run, where that shows them to be of a transient."""
+    affordable = (k for k in (32, 8) if k * _seconds(run, run.scheme) < _SECONDS)
+    longer = replace(run.scheme, end=next(affordable, 2) * run.scheme.end)
+    if longer.steps > limits.STEPS or not _is_sound(own := run.spectra[0]):
+        return found
+    if not (later := repeated(longer)).exponents:
+        return [Enclosure.around(entry.value, np.inf) for entry in found]
+    changes = np.abs(np.subtract(later.exponents, own.exponents))
+    changes = np.where(changes > _scatter(own), changes + _scatter(later), 0)
+    return [Enclosure.around(e.value, e.error + x) for e, x in zip(found, changes, strict=False)]
+
+
+def _seconds(run: Exponents, scheme: Scheme) -> float:
+    return scheme.seconds(run.model) * (1 + len(run.model.variables))
 
 
 def _scatter(spectrum: Spectrum) -> Floats:

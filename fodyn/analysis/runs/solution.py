@@ -20,6 +20,7 @@ _FINEST = 1e-12
 _ROUNDING = 1e-13  # of a whole run, relative
 _TINY = 1e-285  # smaller numbers lose their digits
 _ASKED_FOR = 20  # times the budget, where the task itself is adaptive
+_MOST_COMPARED = 2e6  # steps
 _FIRST_STEPS = 32  # in which a fixed step may be far off, and recover
 _UNTYPICAL = 0.1  # of its range: how much further than a lost path the solution may go
 
@@ -36,13 +37,9 @@ class Solution:
     @classmethod
     def of_equations(cls, model: Model, scheme: Scheme, seconds: float) -> Self:
         """By `adaptive`, or where that would take longer, by the scheme at finer steps."""
-        budget, end = Budget(seconds * (_ASKED_FOR if scheme.tolerance else 1)), scheme.end
-        share = Budget(budget.left / 3)
-        rival = AdaptivePath.of(model, scheme, DEFAULT_TOLERANCE, share)
-        if rival and (best := AdaptivePath.of(model, scheme, _FINEST, budget)):
-            solution = cls(best, rival, end)
-            if model.autonomous or not solution._contradicts(scheme):
-                return solution
+        if adaptive := cls.by_adaptive(model, scheme, seconds):
+            return adaptive
+        end = scheme.end
         if not scheme.keeps_memory:
             scheme = Scheme("pece", scheme.step, scheme.end)
         order = min(1, *map(scheme.expected_order, model.orders)) or 1
@@ -51,6 +48,15 @@ class Solution:
             scheme = scheme.refined(cheap[-1])
         fine, coarse = SteppedPath(model, scheme.refined(2)), SteppedPath(model, scheme)
         return cls(fine, coarse, end, 2 / (2**order - 1))
+
+    @classmethod
+    def by_adaptive(cls, model: Model, scheme: Scheme, seconds: float) -> Self | None:
+        seconds *= _ASKED_FOR if scheme.tolerance else 1
+        rival = AdaptivePath.of(model, scheme, DEFAULT_TOLERANCE, Budget(seconds / 3))
+        if not rival or not (best := AdaptivePath.of(model, scheme, _FINEST, Budget(seconds))):
+            return None
+        solution = cls(best, rival, scheme.end)
+        return solution if model.autonomous or not solution._contradicts(scheme) else None
 
     @classmethod
     def of_scheme(cls, model: Model, scheme: Scheme) -> Self:
@@ -131,7 +137,8 @@ class Solution:
         """Whether a fixed step converges to something else, as when one of them misses a pulse."""
         if scheme.tolerance or not scheme.keeps_memory or not isinstance(self.best, AdaptivePath):
             return False
-        scheme = replace(scheme, end=min(scheme.end, max(self.lost_at, scheme.step)))
+        end = min(scheme.end, max(self.lost_at, scheme.step), _MOST_COMPARED * scheme.step)
+        scheme = replace(scheme, end=end)
         coarse, fine = (SteppedPath(self.best.model, s) for s in (scheme, scheme.refined(2)))
         if coarse.stop or fine.stop:
             return False

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from fodyn.analysis.equilibria.search import require_autonomous
+from fodyn.analysis.equilibria.search import INCOMPLETE, require_autonomous
 from fodyn.analysis.stability.branches import Branches, follow_branches
 from fodyn.analysis.stability.events import Event, EventKind
 from fodyn.analysis.sweep import Engine
@@ -128,15 +128,19 @@ class BranchesResult(DiagramResult, Branches):
     def claim_names(model: Model, options: BranchesOptions) -> Sequence[str]:
         return get_args(EventKind)
 
-    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
-        found = {k: [e.value for e in self.events if e.kind == k] for k in get_args(EventKind)}
-        values = {kind: np.array(own or [math.nan]) for kind, own in found.items()}
-        width = abs(self.axis.last - self.axis.first)
-        return {kind: Enclosure.around(own, _LOCATED * width) for kind, own in values.items()}
+    def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
+        first, last = sorted([self.axis.first, self.axis.last])
+        unsearched = [(math.nan, -math.inf, first), (math.nan, last, math.inf)]
+        error, values = _LOCATED * (last - first), {}
+        for kind in get_args(EventKind):
+            found = [Enclosure.around(e.value, error) for e in self.events if e.kind == kind]
+            values[kind] = Enclosure(*np.transpose([*found, *unsearched]))
+        return values
 
     @property
     def claim_doubt(self) -> str:
-        return "; ".join(self.warnings)
+        """A numerical search is trusted as far as it has found events, as it is for equilibria."""
+        return "; ".join(text for text in self.warnings if text != INCOMPLETE or not self.events)
 
 
 def _name(event: Event) -> str:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from fodyn.analysis.exponents.convergence import enclosed_exponents
+from fodyn.analysis.exponents.convergence import at_any_length, enclosed_exponents
 from fodyn.analysis.exponents.estimator import Spectrum, SpectrumJob
 from fodyn.analysis.exponents.lyapunov import Exponents, measure_exponents
 from fodyn.analysis.sweep import Engine
@@ -107,17 +107,21 @@ class LyapunovResult(Result, Exponents):
     def claim_names(model: Model, options: LyapunovOptions) -> Sequence[str]:
         return _numbered(options.count or len(model.variables))
 
-    def claim_values(self, converged: bool, engine: Engine) -> Bounded:
+    def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
         names = self.claim_names(self.model, self.options)
         if self.axis or (not self.spectra[0].exponents and not converged):
             return dict.fromkeys(names, Enclosure.around(math.nan))
 
-        def at_step(scheme: Scheme) -> Spectrum:
+        def repeated(scheme: Scheme) -> Spectrum:
             interval = self.renormalise if self.memory == "restart" else None
-            options = self.options.replace(step=scheme.step, renormalise=interval)
+            options = self.options.replace(step=scheme.step, end=scheme.end, renormalise=interval)
+            if scheme.end > 1.5 * self.scheme.end:
+                options = options.replace(transient=scheme.end / 2)
             return self.planned(self.model, options)(engine).spectra[0]
 
-        found = enclosed_exponents(self, at_step if converged else None)
+        found = enclosed_exponents(self, repeated if converged else None)
+        if not fixed_end:
+            found = at_any_length(self, found, repeated)
         return dict(zip(names, found or [Enclosure.around(math.nan)] * len(names), strict=True))
 
 

@@ -1,0 +1,202 @@
+"""What one run shows of a solution's fate, on all its variables."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fodyn.analysis.attractors.approach import oscillating_variables
+from fodyn.analysis.attractors.attraction import attraction
+from fodyn.analysis.attractors.chaos import confirm_chaos, obstacle, with_exponent
+from fodyn.analysis.attractors.classification import classify
+from fodyn.analysis.attractors.fate import Fate
+from fodyn.analysis.attractors.oscillation import swings
+from fodyn.analysis.attractors.regime import Regime
+from fodyn.analysis.attractors.section import STEADY, Section
+from fodyn.analysis.exponents.estimator import Spectrum
+from fodyn.analysis.runs.paths import AdaptivePath, Budget, Path
+from fodyn.analysis.stability.local import Linearised
+from fodyn.analysis.stability.matignon import judge
+from fodyn.analysis.stability.named import stability_of
+from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Flags, Floats
+from fodyn.model.angles import full_turns
+from fodyn.model.axis import Points
+from fodyn.model.calculus import jacobian
+from fodyn.model.expression import walk
+from fodyn.solvers.observers.observed_run import Observation
+from fodyn.solvers.observers.watch import Watch
+from fodyn.solvers.problem import Problem
+from fodyn.solvers.scheme import Scheme
+
+_MOST_WATCHED = 4  # variables
+_EXPONENT_SECONDS = 2
+_TANGENT_COST = 3  # of a run with one tangent, in plain runs
+_CALM = 0.002  # the largest exponent, times the time between maxima
+_CONSTANT = 1e-6  # the change in the swing of a cycle that has been reached
+
+
+def examine(path: Path, watch: Watch, budget: Budget, rival: Path | None = None) -> Fate:
+    model, end = path.model, path.scheme.end
+    watch, seen, regime = _on_any_variable(path, watch, budget)
+    if (
+        rival
+        and not regime.is_open
+        and not _same(regime, other := _regime(rival, watch, budget)[1])
+    ):
+        reason = f"it is {regime.label} by {path.scheme}, but {other.label} by {rival.scheme}"
+        return Fate(Regime("not settled", reason), end)
+    if regime.cause == "growth" and _may_level_off(path):
+        return Fate(Regime("stopped", f"{regime.evidence}, but may yet level off"), end)
+    if regime.rest:
+        return _at_rest(path, regime)
+    if regime.kind not in ("periodic", "irregular") and not regime.merging:
+        return Fate(regime, end)
+
+    turns = full_turns(model, Points.of(model).parameters[0])
+    round_ = (turns > 0) & (np.ptp(seen.snapshots.values, axis=0) > turns)
+    fate = Fate(regime, end, goes_round=model.variables[round_.argmax()] if round_.any() else "")
+    if regime.merging:
+        return fate
+    if regime.kind == "periodic":
+        if (pull := attraction(path, watch, seen, budget)) == "unknown":
+            reason = "the maxima nearly repeat, but nearby runs are not seen to come to this cycle"
+            return Fate(Regime("not settled", reason), end)
+        return replace(fate, neutral=pull == "neutral", creeping=_is_creeping(path, seen))
+    regime, exponent = _tested_for_chaos(path, watch, regime, budget)
+    if regime.kind == "irregular" and _is_swelling(path, watch, round_):
+        return Fate(Regime("not settled", "the swing is still changing"), end)
+    equilibria = stability_of(model).equilibria if model.autonomous else ()
+    beside = next((e for e in equilibria if e.verdict == "stable"), None)
+    calm = bool(exponent * np.diff(seen.maxima.times).mean() < _CALM)
+    return replace(fate, regime=regime, beside=beside, calm=calm and regime.kind == "irregular")
+
+
+def _regime(path: Path, watch: Watch, budget: Budget) -> tuple[Observation, Regime]:
+    """The cost is Newton's method on the last state, and for a fixed step the run again."""
+    model, seen = path.model, path.observe(watch)
+    [regime] = classify(model, Points.of(model), [seen])
+    budget.left -= (1e-3 if regime.is_open else 1e-4) * len(walk(model.right_sides))
+    budget.left -= 0 if isinstance(path, AdaptivePath) else path.scheme.seconds(model)
+    return seen, regime
+
+
+def _on_any_variable(path: Path, watch: Watch, budget: Budget) -> tuple[Watch, Observation, Regime]:
+    """The watched variable may rest, or only rise, while others oscillate."""
+    seen, regime = _regime(path, watch, budget)
+    if regime.kind == "not settled" and seen.cycles < 3:
+        for variable in oscillating_variables(seen)[: _MOST_WATCHED if budget.left > 0 else 1]:
+            other = replace(watch, variable=variable)
+            if not (found := _regime(path, other, budget))[1].is_open:
+                return other, *found
+    return watch, seen, regime
+
+
+def _same(one: Regime, other: Regime) -> bool:
+    if one.rest and other.rest:
+        return np.allclose(one.rest, other.rest, 1e-2, 1e-9 * np.abs(one.rest).max() + 1e-100)
+    return one.label == other.label
+
+
+def _at_rest(path: Path, regime: Regime) -> Fate:
+    """Only an isolated equilibrium of an autonomous system is known to rounding."""
+    model, end = path.model, path.scheme.end
+    rest = np.where(np.abs(regime.rest or 0) < 1e-100, 0, regime.rest or 0)
+    regime = replace(regime, rest=tuple(rest.tolist()))
+    if model.autonomous:
+        [values] = Linearised.at(model, rest[None], Points.of(model).parameters).eigenvalues
+        return Fate(regime, end, 0 if (np.abs(values) > 0).all() else np.inf)
+    if _is_left_later(path, rest):
+        return Fate(Regime("not settled", "it nears a rest that later moves or repels"), end)
+    return Fate(regime, end, np.inf)
+
+
+def _is_left_later(path: Path, rest: Floats) -> bool:
+    """Whether, in one of the next twenty doublings of t, it is no root, or repels on average."""
+    model, problem = path.model, Problem.of(path.model)
+    sizes = np.abs(path.at(path.grid)).max(axis=0)
+    moving = np.ix_(sizes > 0, sizes > 0)  # a variable that has stayed 0 cannot leave
+    slopes = [slope for row in jacobian(model.right_sides, model.variables) for slope in row]
+    shares = 1 + np.arange(1024) * (5**0.5 - 1) / 2 % 1  # in step with no period
+    for times in path.scheme.end * 2.0 ** np.arange(20)[:, None] * shares:
+        states = np.tile(rest, (len(times), 1))
+        rates = problem.evaluate(list(model.right_sides), times, states)
+        jacobians = problem.evaluate(slopes, times, states).reshape(-1, len(rest), len(rest))
+        if (
+            np.abs(rates)
+            > 1e-6 * np.nan_to_num(np.abs(jacobians)) @ sizes + 1e-9 * sizes / times[0]
+        ).any():
+            return True
+        mean, orders = jacobians.mean(axis=0)[moving], np.compress(sizes > 0, model.orders)
+        if mean.size and np.isfinite(mean).all():
+            values = np.linalg.eigvals(mean).astype(complex)
+            if judge(mean, values, orders.tolist()) == "unstable":
+                return True
+    return False
+
+
+def _is_creeping(path: Path, seen: Observation) -> bool:
+    """With memory every cycle creeps, but ever more slowly."""
+    early, middle, late = swings(Section.of(Problem.of(path.model), seen), seen)
+    slowing = min(path.model.orders) < 1 and abs(late - middle) < 0.95 * abs(middle - early)
+    one_way = (late - middle) * (middle - early) > 0
+    moves = abs(late - middle) > _CONSTANT * late and isinstance(path, AdaptivePath)
+    return bool(moves and one_way and not slowing)
+
+
+def _may_level_off(path: Path) -> bool:
+    """Whether the flow, which points outwards where the run ends, turns further out or later."""
+    time = path.grid[-1]
+    [state] = path.at(np.array([time]))
+    large = np.abs(state) > 1e-6 * np.abs(state).max()
+    factors, ones = 10.0 ** np.arange(0, 60, 0.5), np.ones(120)
+    states = state * np.where(large, np.append(factors, ones)[:, None], 1)
+    times = time * np.append(ones, factors**0.1)
+    rates = Problem.of(path.model).evaluate(list(path.model.right_sides), times, states)
+    with np.errstate(all="ignore"):
+        outwards = rates[:, large] @ state[large]
+    return bool(outwards[0] > 0 and (outwards < 0).any())
+
+
+def _is_swelling(path: Path, watch: Watch, ignored: Flags) -> bool:
+    """Whether some variable's range moves one way, as in slow beats that grow or die."""
+    times = path.grid[path.grid >= watch.transient]
+    parts = np.split(
+        path.at(times), np.searchsorted(times, np.linspace(times[0], times[-1], 4)[1:3])
+    )
+    early, middle, late = (np.ptp(part, axis=0) for part in parts)
+    one_way = (late - middle) * (middle - early) > 0
+    lasting = late > 1e-6 * np.abs(parts[0]).max(axis=0) + 1e-14 * np.abs(parts[0]).max()
+    return bool((one_way & lasting & (np.abs(late - early) > STEADY * early) & ~ignored).any())
+
+
+def _tested_for_chaos(
+    path: Path, watch: Watch, regime: Regime, budget: Budget
+) -> tuple[Regime, float]:
+    """With the most that the largest exponent can be."""
+    model, own = path.model, path.scheme
+    if not own.keeps_memory:
+        return regime, np.inf
+
+    def measured(scheme: Scheme) -> Spectrum:
+        budget.left -= _TANGENT_COST * scheme.seconds(model)
+        return confirm_chaos(model, scheme, watch.transient, Points.of(model), Engine())[0]
+
+    schemes = [own]
+    if adaptive := isinstance(path, AdaptivePath):
+        finer = (Scheme("heun", own.end / len(path.grid) / k, own.end) for k in (2, 8, 32))
+        schemes = [s for s in finer if _TANGENT_COST * s.seconds(model) < _EXPONENT_SECONDS]
+    tested = regime
+    for scheme in schemes:
+        spectrum = measured(scheme)
+        reason = obstacle(spectrum, adaptive)
+        # A method's own error makes a neutral direction grow, but less so at a finer step.
+        if not reason and spectrum.chaotic:
+            coarse = measured(replace(scheme, step=2 * scheme.step)).exponents
+            if coarse and coarse[0] > 1.7 * spectrum.exponents[0]:
+                reason = "its exponent shrinks with the step"
+        tested = with_exponent(regime, spectrum, reason)
+        if not reason:
+            return tested, spectrum.exponents[0] + 5 * spectrum.uncertainties[0]
+        if spectrum.stop and spectrum.stop.cause == "jump":
+            break
+    return tested, np.inf

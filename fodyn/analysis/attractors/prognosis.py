@@ -1,0 +1,100 @@
+"""A solution's fate: from its eigenvalues, or by following it until it has settled."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fodyn.analysis.attractors.examination import examine
+from fodyn.analysis.attractors.fate import Fate
+from fodyn.analysis.attractors.regime import Regime
+from fodyn.analysis.runs.paths import Budget, Path
+from fodyn.analysis.runs.solution import Solution
+from fodyn.analysis.stability.named import stability_of
+from fodyn.model.calculus import jacobian
+from fodyn.model.expression import symbols
+from fodyn.model.jumps import kink_gaps
+from fodyn.model.model import Model
+from fodyn.solvers.observers.watch import Watch
+
+_LATER = (2, 8, 32, 1e3, 1e6, 1e12, 1e24, 1e40)  # times the end time
+_TRIAL = 0.4  # seconds
+_WANDERING = ("chaos", "irregular")
+# As shares of a variable's size, the changes in a limit at which it is
+_FOUND, _ELUSIVE = 1e-7, 0.1
+
+
+def linear_fate(model: Model) -> Fate | None:
+    """Where f is linear, the eigenvalues decide, however slowly they act."""
+    slopes = [slope for row in jacobian(model.right_sides, model.variables) for slope in row]
+    linear = symbols(slopes).isdisjoint(model.variables)
+    if not (linear and model.autonomous) or kink_gaps(model.right_sides, model.variables):
+        return None
+    if len(equilibria := stability_of(model).equilibria) != 1:
+        return None
+    [rest] = equilibria
+    if rest.verdict == "stable":
+        evidence = "the system is linear and stable"
+        return Fate(Regime("equilibrium", evidence, rest=tuple(rest.point.values())))
+    values, modes = np.linalg.eig(rest.jacobian)
+    if rest.verdict != "unstable" or not model.common_order or np.linalg.cond(modes) > 1e6:
+        return None
+    shares = np.abs(np.linalg.solve(modes, np.array(model.initial) - rest.coordinates))
+    growing = np.abs(np.angle(values)) < model.common_order * np.pi / 2 - 1e-9
+    growing &= np.abs(values) > 1e-9 * np.abs(values).max()
+    if not (shares[growing] > 1e-8 * shares.max()).any() or any(model.initial_rate):
+        return None
+    evidence = "the system is linear, and the start has a part in a mode that grows"
+    return Fate(Regime("diverged", evidence, cause="growth"))
+
+
+def fate_of(solution: Solution, watch: Watch, fixed_end: bool, budget: Budget) -> Fate:
+    """Unless the end time is fixed, a fate must hold at twice that time, or may show later."""
+    first = examine(solution.best, watch, budget, solution.rival)
+    sizes = np.abs(solution.best.at(solution.grid[:: 1 + len(solution.grid) // 1000])).max(axis=0)
+
+    def is_final(fate: Fate) -> bool:
+        return fate.is_settled and bool(np.all(fate.rest_error <= _FOUND * sizes))
+
+    if first.regime.kind in ("diverged", "stopped") or (fixed_end and is_final(first)):
+        return first
+    last, wandering = first, None
+    for fate in _later_fates(solution.best, watch, budget):
+        wandering = last if last.regime.kind in _WANDERING else wandering
+        last = _with_rest_error(fate, last)
+        if is_final(last) and (last.regime.kind != "irregular" or last.until > 2 * first.until):
+            break
+    if last.regime.rest and np.any(
+        last.rest_error > _ELUSIVE * np.maximum(sizes, np.abs(last.regime.rest))
+    ):
+        last = Fate(Regime("not settled", "it seems to near a rest, but that moves"), last.until)
+    if last.regime.kind not in _WANDERING:
+        last = replace(last, transient=wandering)
+    return replace(first, later=last) if fixed_end and not first.regime.rest else last
+
+
+def _with_rest_error(fate: Fate, before: Fate) -> Fate:
+    """A limit that is only extrapolated may move on ten times as far as it has just moved."""
+    if fate.regime.rest and before.regime.rest and np.any(fate.rest_error):
+        return replace(
+            fate, rest_error=10 * np.abs(np.subtract(fate.regime.rest, before.regime.rest))
+        )
+    return fate
+
+
+def _later_fates(path: Path, watch: Watch, budget: Budget) -> Iterator[Fate]:
+    cost, reached = 0.0, 1.0
+    for factor in _LATER:
+        # A run that keeps turning costs in proportion to its length. Another costs little at any.
+        end, expected = factor * path.scheme.end, 1.5 * cost * factor / reached
+        allowed = _TRIAL + (expected if expected < budget.left and factor <= 1e3 else 0)
+        allowed = min(budget.left, allowed if cost else np.inf)
+        longer = path.again(path.model, end, share := Budget(allowed))
+        cost, reached = allowed - share.left, factor
+        budget.left -= cost
+        if not longer:
+            return
+        fate = examine(longer, replace(watch, transient=end / 2), budget)
+        if fate.regime.kind == "stopped":
+            return
+        yield fate

@@ -1,0 +1,125 @@
+"""Does a condition hold all along a solution, or along a tabulated range?"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fodyn.analysis.tabulation import Tabulation
+from fodyn.arrays import Floats
+from fodyn.claims.evidence import Evidence
+from fodyn.claims.measures import Measured, bounded_scope
+from fodyn.claims.outcome import Outcome
+from fodyn.claims.wording import contrasted
+from fodyn.model.expression import COMPARISONS, Expr, walk
+from fodyn.model.intervals import Bounded, Enclosure, enclose
+from fodyn.output.numbers import real
+
+_EVEN_PLACES = 4001  # besides the solution's own, since the condition may have a time scale too
+_CLOSEST_CALLS = 100
+_ZOOMS = 24  # by a factor of 4
+_MOMENT = 0.1  # of the first step
+
+
+@dataclass(frozen=True)
+class Course:
+    """The names' values along time, or along an axis."""
+
+    name: str
+    places: Floats
+    scope: Callable[[Floats], Bounded]  # at ascending places
+
+    def enclose(self, expression: Expr, places: Floats) -> Enclosure:
+        ascending, rows = np.unique(places, return_inverse=True)
+        [found] = enclose([expression], self.scope(ascending))
+        parts = (np.broadcast_to(x, ascending.shape)[rows.reshape(places.shape)] for x in found)
+        return Enclosure(*parts)
+
+    def scan(self, condition: Expr) -> tuple[Floats, Floats]:
+        """Places and truths, with places added wherever a failure may hide between two."""
+        truths = self.enclose(condition, self.places).truth
+        if (truths == 0).any():
+            return self.places, truths
+        nodes = walk([condition])
+        gaps = [node.args[0] - node.args[1] for node in nodes if node.op in COMPARISONS]
+        gaps += [node.args[1] for node in nodes if node.op == "/"]
+        calls = np.unique(np.concatenate([[], *map(self._close_calls, gaps)]))
+        places = np.unique(np.concatenate([self.places, calls, (calls[1:] + calls[:-1]) / 2]))
+        return places, self.enclose(condition, places).truth if len(calls) else truths
+
+    def _close_calls(self, gap: Expr) -> Floats:
+        """Where the gap crosses 0, or turns back so near to 0 that it may cross unseen."""
+        values, places = self.enclose(gap, self.places).value, self.places
+        with np.errstate(invalid="ignore", over="ignore"):
+            rise, fall, size = np.diff(values[:-1]), np.diff(values[1:]), np.abs(values[1:-1])
+            turns = np.flatnonzero((rise * fall < 0) & (size <= np.abs(rise) + np.abs(fall)))
+            crossings = np.flatnonzero(values[:-1] * values[1:] < 0)[:_CLOSEST_CALLS]
+        turns = turns[np.argsort(size[turns])[:_CLOSEST_CALLS]]
+        signs = np.append(np.sign(rise[turns]), np.zeros(len(crossings)))[:, None]
+        best = low = places[np.append(turns, crossings)]
+        high = places[np.append(turns + 2, crossings + 1)]
+        for _ in range(_ZOOMS if len(best) else 0):
+            trials = np.linspace(low, high, 9, axis=1)
+            found = self.enclose(gap, trials).value
+            heights = np.where(signs, np.where(signs > 0, found, -found), -np.abs(found))
+            best, reach = trials[np.arange(len(best)), heights.argmax(axis=1)], (high - low) / 8
+            low, high = np.maximum(best - reach, low), np.minimum(best + reach, high)
+        return best
+
+
+def _tabulated(table: Tabulation, places: Floats) -> Bounded:
+    """Each place stands for its neighbours in floating point, between which a root may lie."""
+    first, last = sorted([table.axis.first, table.axis.last])
+    own, *beside = (table.scope(np.clip(places * (1 + k * 1e-15), first, last)) for k in (0, -1, 1))
+    sides = {name: [np.asarray(scope[name]) for scope in beside] for name in own}
+    return {
+        name: Enclosure(np.asarray(own[name]), np.minimum(*pair), np.maximum(*pair))
+        for name, pair in sides.items()
+    }
+
+
+def course_of(run: Evidence, rest: Measured | None, start: float = 0) -> Course:
+    if isinstance(table := run.result, Tabulation):
+        even = np.linspace(table.axis.first, table.axis.last, _EVEN_PLACES)
+        places = np.union1d(table.axis.values, even)
+        return Course(table.axis.name, places, partial(_tabulated, table))
+    solution, times = run.solution, run.solution.grid
+    times = np.union1d(times, np.linspace(min(start, times[-1]), times[-1], _EVEN_PLACES))
+    return Course(
+        "t",
+        times[times >= min(start, times[-1])],
+        lambda at: bounded_scope(run.model, solution.at(at), rest, at),
+    )
+
+
+def scanned(
+    run: Evidence, rest: Measured | None, condition: Expr, text: str, start: float = 0
+) -> Outcome:
+    course = course_of(run, rest, start)
+    (places, truths), name = course.scan(condition), course.name
+    solution = None if isinstance(run.result, Tabulation) else run.solution
+    if len(failures := places[truths == 0]):
+        when = f"first at {name} = {real(failures[0], 4)}"
+        if solution and failures[0] >= solution.lost_at:
+            when = f"at some time after t = {real(solution.lost_at, 3)}"
+        return Outcome(False, f"{text} fails, {when}{_worst(course, condition, failures)}")
+    if solution and solution.stop:
+        return Outcome(None, f"the solution does not reach the end time: {solution.stop.reason}")
+    if len(unknown := places[np.isnan(truths)]):
+        if len(undefined := unknown[np.isnan(course.enclose(condition, unknown).value)]):
+            return Outcome(None, f"{text} is undefined at {name} = {real(undefined[0], 4)}")
+        # A condition that starts on its edge stays within the error of it for a moment.
+        moment = _MOMENT * min(run.scheme.step, places[-1]) if solution else -np.inf
+        if len(close := unknown[(unknown == 0) | (unknown > moment)]):
+            return Outcome(None, f"{text} is too close to call at {name} = {real(close[0], 4)}")
+    return Outcome(True, f"{text} holds for {name} from {real(places[0])} to {real(places[-1])}")
+
+
+def _worst(course: Course, condition: Expr, failures: Floats) -> str:
+    if condition.op not in COMPARISONS:
+        return ""
+    sides = [course.enclose(side, failures) for side in condition.args]
+    row = np.abs(sides[0].value - sides[1].value).argmax()
+    left, right = ([Enclosure(*(part[row] for part in side))] for side in sides)
+    return f"; at worst it is {' against '.join(contrasted(left, right, 4))}"
