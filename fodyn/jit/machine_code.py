@@ -19,6 +19,7 @@ from llvmlite import binding as llvm
 
 from fodyn.cache import KERNELS
 from fodyn.files import write_files
+from fodyn.jit.c_library import bind_math_functions
 from fodyn.version import __version__
 
 ENTRY = "kernel"
@@ -47,6 +48,7 @@ def load(source: str) -> MachineCode:
             with contextlib.suppress(OSError):
                 write_files({path: hashlib.sha256(code).digest() + code}, durable=False)
             KERNELS.prune()
+        bind_math_functions()
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()

@@ -1,0 +1,25 @@
+"""Where kernels find the C math functions."""
+
+import ctypes
+import sys
+from functools import cache
+
+from llvmlite import binding as llvm
+
+MATH_FUNCTIONS = (
+    *("cos", "exp", "expm1", "log", "pow", "sin", "tan", "tanh", "tgamma"),
+    *("exp2", "floor", "fmod", "ldexp", "sqrt"),  # LLVM writes calls to these by itself
+)
+
+
+@cache
+def bind_math_functions() -> None:
+    """Make kernels on Windows use Python's own C runtime.
+
+    LLVM takes a name from any loaded library that has it. On Windows, ntdll and msvcrt have
+    older functions of these names, so the rounding would depend on what else was imported.
+    """
+    if sys.platform == "win32":
+        runtime = ctypes.CDLL("ucrtbase")
+        for name in MATH_FUNCTIONS:
+            llvm.add_symbol(name, ctypes.cast(runtime[name], ctypes.c_void_p).value)
