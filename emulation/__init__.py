@@ -1,0 +1,1 @@
+"""The kernels on an emulated ARM processor, against this machine's."""
