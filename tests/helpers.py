@@ -1,8 +1,14 @@
+import sysconfig
 from pathlib import Path
 
 import fodyn
 
 ROOT = Path(__file__).parents[1]
+
+
+def script(name):
+    """An installed program. On Windows it is not always beside python.exe."""
+    return str(Path(sysconfig.get_path("scripts"), name))
 
 
 def system(order=0.9, initial=None, parameters=None, nonnegative=False, rate=None, **equations):

@@ -5,7 +5,11 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.analysis.processes import FODYN
+from tests.analysis.processes import FODYN, POSIX
+
+
+def hear_interrupts():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +30,7 @@ def start(tmp_path):
                 cwd=tmp_path,
                 stdout=output,
                 stderr=output,
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=hear_interrupts if POSIX else None,
             )
             stack.enter_context(process)
             stack.callback(process.kill)

@@ -1,8 +1,10 @@
 """A sweep in a process of its own."""
 
+import os
 import sys
 import time
 
+POSIX = os.name == "posix"
 SWEEP = "bifurcation --model leslie_gower --order 0.98 --sweep a0=0.25:0.5:320 --end 20000 --json"
 FODYN = [sys.executable, "-m", "fodyn", *SWEEP.split()]
 

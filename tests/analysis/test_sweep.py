@@ -14,15 +14,26 @@ from fodyn.cli import checkpoints
 from fodyn.model.axis import Axis, Points
 from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.scheme import Scheme
-from tests.analysis.processes import FODYN, chunks_in, wait_until
+from tests.analysis.processes import FODYN, POSIX, chunks_in, wait_until
 from tests.helpers import food_chain
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [
+        pytest.param(
+            lambda process: process.send_signal(signal.SIGINT),
+            130,
+            id="interrupted",
+            marks=pytest.mark.skipif(not POSIX, reason="Ctrl-C would reach the whole console"),
+        ),
+        pytest.param(subprocess.Popen.kill, -9 if POSIX else 1, id="killed"),
+    ],
+)
 def test_a_stopped_sweep_continues_to_the_same_result(start, tmp_path, undisturbed, stop, status):
     process = start([*FODYN, "--jobs", "1"])
     wait_until(lambda: len(chunks_in(tmp_path)) >= 2)
-    process.send_signal(stop)
+    stop(process)
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == status
     assert len(chunks_in(tmp_path)) < 20  # of 20: it stopped without finishing

@@ -1,6 +1,5 @@
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from typer.main import get_command
 
 import fodyn
 from fodyn.cli.app import app
+from tests.helpers import script
 
 HASTINGS = "--model hastings"
 BLOW_UP = "equations: {x: p + x^2}\nparameters: {p: 1, unused: 1}\ninitial: [0]\norder: 0.9"
@@ -186,7 +186,7 @@ def test_models_shows_equations_and_parameters(cli):
 
 
 def test_the_installed_program_has_a_version_and_completion(monkeypatch):
-    program = Path(sys.executable).with_name("fodyn")
+    program = script("fodyn")
     assert (
         subprocess.check_output([program, "--version"], text=True) == f"fodyn {fodyn.__version__}\n"
     )
