@@ -37,6 +37,9 @@ def always(formula: Formula, at: str | None) -> Test:
 def _always(condition: Expr, text: str, run: Evidence, rest: Measured | None) -> Outcome:
     """One failure refutes it. Past an end time that is only assumed, a failure leaves it open."""
     outcome = scanned(run, rest, condition, text)
+    first = min(getattr(run.result.options, "times", None) or [0])
+    if outcome.holds is False and first and scanned(run, rest, condition, text, first).holds:
+        return outcome.in_doubt(f"it holds from t = {first:g}, the first of the listed times")
     if not outcome.holds or run.fixed_end or isinstance(run.result, Tabulation):
         return outcome
     if not (longer := scanned(run.twice_as_long, rest, condition, text)).holds:
