@@ -1,0 +1,22 @@
+"""Loading matplotlib, whatever backend the environment names. fodyn draws without one."""
+
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+
+
+def load_matplotlib() -> None:
+    """matplotlib fails to import if MPLBACKEND names a backend that is not installed.
+
+    Jupyter passes its own on to every command that a cell starts.
+    """
+    if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+        return
+    del os.environ["MPLBACKEND"]
+    try:
+        matplotlib = import_module("matplotlib")
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError, RuntimeError):  # a good one still serves the caller's own plots
+        matplotlib.rcParams["backend"] = backend
