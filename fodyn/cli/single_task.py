@@ -38,11 +38,13 @@ def run_task(
     plot, csv = _destination(plot_name, "plot"), _destination(csv_name, "csv")
     if plot and plot == csv:
         raise InputError("this is also the file for --plot", place="--csv")
-    tasks = _plan(command, model, options, writes_files=bool(plot or csv))
+    tasks = _plan(command, model, options, writes_files=bool(csv))
     for warning in tasks[0].idle_options(tasks[0].layers[-1]):
         tell(warning, "warning")
     with engines as engine:
-        result, *overlaid = [own for task in tasks for own in task.perform(engine)]
+        result, *overlaid = [
+            own for task in tasks for own in task.perform(engine, plot_only=bool(plot and not csv))
+        ]
 
     files: dict[Path, Content] = {csv: csv_lines(result.sheet())} if csv else {}
     try:

@@ -6,14 +6,13 @@ from pydantic import ConfigDict, Field, PlainValidator
 
 from fodyn import limits
 from fodyn.claims.entry import ClaimEntry
+from fodyn.experiment.figure_entries import FigureEntry as FigureEntry
+from fodyn.experiment.figure_entries import PanelEntry as PanelEntry
 from fodyn.model.file import ModelFile, TheoryEntries
-from fodyn.model.value_types import Count, Format, Number, OneOrMore
-from fodyn.reading.schema import Schema
-from fodyn.tasks.registry import COMMANDS, TASK_TYPES
+from fodyn.model.value_types import Format
+from fodyn.tasks.registry import COMMANDS
 from fodyn.tasks.schema import Options
 from fodyn.version import FORMAT
-
-_PLOTS = [plot for task in TASK_TYPES for plot in task.result.plots]
 
 
 class Settings(Options):
@@ -25,28 +24,6 @@ class TaskEntry(Settings):
     run: Literal[*COMMANDS]  # type: ignore[valid-type]
     label: str = ""
     """The task's name in legends."""
-
-
-class PanelEntry(Schema):
-    task: Annotated[OneOrMore[str], Field(min_length=1)]
-    """The task to draw, or several to lay over one another."""
-    plot: Literal[*_PLOTS] | None = None  # type: ignore[valid-type]
-    """Default: the usual plot for the task."""
-    title: str = ""
-    show: OneOrMore[str] = Field(default_factory=list)
-    """Variables or quantities. Default: the variables."""
-    at: str | None = None
-    """The named equilibrium to mark, and to use for `x_eq` in quantities."""
-    times: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
-    """Show only the time from the first number to the second."""
-    log: bool = False
-    """series: use a logarithmic vertical axis."""
-
-
-class FigureEntry(Schema):
-    caption: str = ""
-    columns: Count = 2
-    panels: Annotated[list[PanelEntry], Field(min_length=1, max_length=limits.PANELS)]
 
 
 class Config(TheoryEntries):

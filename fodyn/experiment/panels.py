@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
+from fodyn import limits
 from fodyn.analysis.stability.named import check_name, uses_equilibrium
 from fodyn.errors import InputError
 from fodyn.experiment.config import PanelEntry
-from fodyn.output.figures.panel import Panel
+from fodyn.output.figures.panel import Frame, Panel
 from fodyn.tasks.curves import shown_expressions
 from fodyn.tasks.result import Drawn, Result, View
 from fodyn.tasks.task import Task
+
+_FOR_ANY_PLOT = ("task", "plot", "title", "xlim", "ylim", "xlabel", "ylabel")
+_FOR_THREE_AXES = {"zlim", "zlabel", "view"}
 
 
 def _plot_of(entry: PanelEntry, task: Task) -> str:
@@ -18,7 +22,27 @@ def _plot_of(entry: PanelEntry, task: Task) -> str:
 def _view(entry: PanelEntry, task: Task, order_symbol: str = "q") -> View:
     plot = _plot_of(entry, task)
     names = entry.show or task.type.result.shown_names(task.model, task.options, plot)
-    return View(plot, names, entry.title, entry.at, entry.times, entry.log, order_symbol)
+    ranges = {"x": entry.xlim, "y": entry.ylim, "z": entry.zlim}
+    labels = {"x": [entry.xlabel or ""], "y": entry.ylabel or [], "z": [entry.zlabel or ""]}
+    frame = Frame(
+        {letter: ends for letter, ends in ranges.items() if ends},
+        {letter: texts for letter, texts in labels.items() if any(texts)},
+        entry.view,
+    )
+    return View(
+        plot,
+        names,
+        entry.title,
+        entry.at,
+        entry.times,
+        entry.log,
+        order_symbol,
+        frame=frame,
+        transient=entry.transient,
+        stack=entry.stack,
+        nullclines=entry.nullclines,
+        field=entry.field,
+    )
 
 
 def check_panel(entry: PanelEntry, tasks: Sequence[Task]) -> None:
@@ -29,8 +53,9 @@ def check_panel(entry: PanelEntry, tasks: Sequence[Task]) -> None:
             reason = f"the {task.type.name} task '{task.name}' is drawn as {choices}, not as {plot}"
             raise InputError(reason, ("plot",))
     view, keys = _view(entry, first), first.type.result.plots[plot]
-    if idle := entry.model_fields_set - {"task", "plot", "title", *keys}:
+    if idle := entry.model_fields_set - {*_FOR_ANY_PLOT, *keys}:
         raise InputError(f"does not apply to a {plot} plot", (min(idle),))
+    _check_frame(entry, view)
     # Only plots of chosen variables can be laid over one another.
     if "show" not in keys and sum(len(task.runs) for task in tasks) > 1:
         raise InputError(f"a {plot} plot shows a single run", ("task",))
@@ -41,6 +66,23 @@ def check_panel(entry: PanelEntry, tasks: Sequence[Task]) -> None:
         raise InputError("this uses an equilibrium's values, so name one with `at`", ("show",))
     for task in tasks:
         task.type.result.check_view(task.name, task.model, task.options, view)
+    first.type.result.check_together([run.model for task in tasks for run in task.runs], view)
+
+
+def _check_frame(entry: PanelEntry, view: View) -> None:
+    if len(view.names) != 3 and (idle := entry.model_fields_set & _FOR_THREE_AXES):
+        raise InputError("applies only to a portrait of three variables", (min(idle),))
+    if view.log and any(end is not None and end <= 0 for end in view.frame.range("y")):
+        raise InputError("a logarithmic axis needs ends above 0", ("ylim",))
+    if view.stack and len(view.names) > limits.STRIPS:
+        raise InputError(f"more than the limit of {limits.STRIPS} strips", ("stack",))
+    if entry.ylabel and len(entry.ylabel) != (len(view.names) if view.stack else 1):
+        reason = "expected one label. Put it in quotes, or for a label on each variable use `stack`"
+        if view.stack:
+            reason = (
+                f"with `stack`, expected a list with a label for each of {', '.join(view.names)}"
+            )
+        raise InputError(reason, ("ylabel",))
 
 
 def filled_panel(

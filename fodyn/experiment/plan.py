@@ -170,6 +170,7 @@ def _task(name: str, tasks: Mapping[str, Task]) -> Task:
 
 
 def _check_figure(figure: FigureEntry, tasks: Mapping[str, Task]) -> None:
+    figure.page.check()
     for index, panel in enumerate(figure.panels):
         with within("panels", index):
             check_panel(panel, [_task(name, tasks) for name in panel.task])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from itertools import product
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -98,14 +97,14 @@ def _pictures(done: Completed, folder: Path, formats: Sequence[str]) -> dict[str
 
     experiment = done.experiment
     sources = experiment.tasks, done.results, experiment.ground.order_symbol
-    return {
-        file: render(
-            [filled_panel(p, *sources) for p in figure.panels], figure.columns, file_format
-        )
-        for (name, figure), file_format in product(experiment.config.figures.items(), FORMATS)
-        if (folder / (file := f"{file_name(name)}.{file_format}")).exists()
-        or file_format in formats
-    }
+    pictures = {}
+    for name, figure in experiment.config.figures.items():
+        panels = [filled_panel(entry, *sources) for entry in figure.panels]
+        for file_format in FORMATS:
+            file = f"{file_name(name)}.{file_format}"
+            if file_format in formats or (folder / file).exists():
+                pictures[file] = render(panels, figure.page, file_format)
+    return pictures
 
 
 def publish_index(root: Path, html: bool) -> list[Path]:

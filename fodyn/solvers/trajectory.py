@@ -1,5 +1,6 @@
 """One run, with its states kept."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,6 +11,7 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
+from fodyn.solvers.adaptive.pieces import Pieces
 from fodyn.solvers.adaptive.sampling import Sampler
 from fodyn.solvers.any_method import explained, observe_adaptively
 from fodyn.solvers.observers.in_the_loop import Probes, Recorder
@@ -18,12 +20,16 @@ from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import Scheme
 from fodyn.solvers.stops.causes import Cause
+from fodyn.thinning import BLOCK
 
 RESTART_NOTICE = (
     "homotopy restarts its memory at each stage, so below order 1 it does not converge to "
     "the Caputo solution"
 )
 _NO_TIMES = np.empty(0)
+
+Onlooker = Callable[[Floats, Floats], None]
+"""Shown the times and states of every step, a portion at a time, whichever are kept."""
 
 
 @dataclass(frozen=True)
@@ -97,26 +103,41 @@ def integrate(
     watch: Watch | None = None,
     progress: Progress | None = None,
     probes: Floats = _NO_TIMES,
+    onlooker: Onlooker | None = None,
 ) -> Trajectory:
     """Keep steps 0, `every`, 2 * `every`, ... and the last. `probes` are times on the grid."""
     check_output_size(model, scheme, every)
     solve = _adaptively if scheme.tolerance else _in_fixed_steps
     problem, watch = Problem.of(model), watch or Watch(transient=scheme.end / 2)
-    return solve(problem, scheme, every, watch, progress or (lambda steps: None), probes)
+    return solve(problem, scheme, every, watch, progress or (lambda steps: None), probes, onlooker)
 
 
 def _in_fixed_steps(
-    problem: Problem, scheme: Scheme, every: int, watch: Watch, progress: Progress, probes: Floats
+    problem: Problem,
+    scheme: Scheme,
+    every: int,
+    watch: Watch,
+    progress: Progress,
+    probes: Floats,
+    onlooker: Onlooker | None,
 ) -> Trajectory:
     model, recorder, prober, every = problem.model, Recorder(), Probes(), min(every, scheme.steps)
     run = ObservedRun(model, problem.point, scheme, watch, recorder, prober)
-    recorder.prepare(run.batch, every)
+    recorder.prepare(run.batch, 1 if onlooker else every)
     prober.prepare(run.batch, np.round(probes / scheme.step))
     states = np.empty((scheme.steps // every + 2, len(model.variables)))
     states[0], filled = model.initial, 1
+    if onlooker:
+        onlooker(np.zeros(1), states[:1])
     while not run.finished:
+        first = run.batch.steps_done + 1
         progress(run.advance())
         rows = recorder.take(run.batch)
+        if onlooker:
+            steps = np.arange(first, first + len(rows), dtype=np.float64)
+            good = steps < (run.batch.buffers["diverged_step"][0] or np.inf)
+            onlooker(steps[good] * scheme.step, rows[good])
+            rows = rows[-first % every :: every]
         states[filled : filled + len(rows)] = rows
         filled += len(rows)
 
@@ -131,15 +152,40 @@ def _in_fixed_steps(
 
 
 def _adaptively(
-    problem: Problem, scheme: Scheme, every: int, watch: Watch, progress: Progress, probes: Floats
+    problem: Problem,
+    scheme: Scheme,
+    every: int,
+    watch: Watch,
+    progress: Progress,
+    probes: Floats,
+    onlooker: Onlooker | None,
 ) -> Trajectory:
     earlier = (
         scheme.times[:-1:every] if scheme.times else np.arange(0, scheme.steps, every) * scheme.step
     )
     samplers = [Sampler(t, problem.model.initial) for t in (np.append(earlier, scheme.end), probes)]
-    seen = observe_adaptively(problem, scheme, watch, progress, samplers)
+    shown = [_Showing(scheme, onlooker)] if onlooker else []
+    seen = observe_adaptively(problem, scheme, watch, progress, [*samplers, *shown])
     kept, probed = (sampler.marks for sampler in samplers)
     times, states = kept.times, kept.values
     if not len(times) or times[-1] < seen.time:
         times, states = np.append(times, seen.time), np.vstack([states, seen.state])
+    if onlooker and shown[0].reached < times[-1]:
+        onlooker(times[-1:], states[-1:])
     return Trajectory(problem.model, scheme, times, states, seen, probed)
+
+
+class _Showing(Sampler):
+    """Hands the states at the multiples of the step to an onlooker, and keeps none."""
+
+    def __init__(self, scheme: Scheme, onlooker: Onlooker) -> None:
+        self._scheme, self._onlooker, self._next, self.reached = scheme, onlooker, 0, -1.0
+
+    def see(self, pieces: Pieces) -> None:
+        step, steps = self._scheme.step, self._scheme.steps
+        stop = min(int(pieces.until / step) + 2, steps)
+        for first in range(self._next, stop, BLOCK):
+            times = np.arange(first, min(first + BLOCK, stop), dtype=np.float64) * step
+            if len(times := times[times <= pieces.until]):
+                self._onlooker(times, pieces.at(times))
+                self._next, self.reached = first + len(times), times[-1]

@@ -1,7 +1,8 @@
 """Results that give expressions along time or a parameter, and are drawn as curves."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,27 +11,70 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
 from fodyn.model.expression import Expr, symbol
 from fodyn.model.model import Model
-from fodyn.output.figures.curves import Curve, Failure, draw_series
+from fodyn.output.figures.curves import Curve, Failure
 from fodyn.output.figures.panel import Panel
+from fodyn.output.figures.series import draw_series, strips_for
 from fodyn.tasks.result import Drawn, Result, View
+from fodyn.thinning import Envelope
 
-SERIES_KEYS = ("show", "at", "times", "log")
+SERIES_KEYS = ("show", "at", "times", "log", "stack")
 
 
 class CurveResult(Result):
     @abstractmethod
-    def samples(self, expressions: list[Expr], at: str | None) -> tuple[str, Floats, Floats]:
-        """What runs along the curve, its values, and a column for each expression."""
+    def samples(self, view: View) -> Iterator[tuple[Floats, Floats]]:
+        """A block at a time: the places along the curve, and a column for each name shown."""
 
     @property
     def failure(self) -> Failure | None:
         return None
 
+    def series(self, view: View) -> list[Floats]:
+        """The points to draw for each name shown."""
+        envelopes = [Envelope() for _ in view.names]
+        for places, values in self.samples(view):
+            for envelope, column in zip(envelopes, values.T, strict=True):
+                shown = np.where(column > 0, column, np.nan) if view.log else column
+                envelope.add(np.column_stack([places, shown]))
+        found = [envelope.points() for envelope in envelopes]
+        if view.log and any(blank := [np.isnan(points[:, 1]).all() for points in found]):
+            # With nothing above zero, the axis stays linear and shows what there is.
+            plain = self.series(replace(view, log=False))
+            return [plain[k] if blank[k] else points for k, points in enumerate(found)]
+        return found
+
     @classmethod
     def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
-        names = [*(view.swept_names(drawn[0].result) or ["t"]), *view.names]
-        curves = curves_of(view, drawn, [[0, k + 1] for k in range(len(view.names))])
-        return Panel(partial(draw_series, curves, names, view.log), view.title)
+        results = [entry.result for entry in drawn if isinstance(entry.result, CurveResult)]
+        runs = [result.series(view) for result in results]
+        strips = _strips(view, runs)
+        # Where each variable has a strip to itself, the colours are free to tell runs apart.
+        names = (
+            [""] * len(strips) if len(runs) > 1 and len(strips) == len(view.names) else view.names
+        )
+        curves = labelled(drawn, runs, names)
+        across, count = (view.swept_names(results[0]) or ["t"])[0], len(view.names)
+        first, *below = (
+            partial(
+                draw_series,
+                curves,
+                [k for k in range(len(curves)) if k % count in strip],
+                [across, *(view.names[k] for k in strip)],
+                view.log,
+            )
+            for strip in strips
+        )
+        return Panel(first, view.title, frame=view.frame, below=below)
+
+
+def _strips(view: View, runs: Sequence[Sequence[Floats]]) -> list[list[int]]:
+    """The names on each vertical axis, by their numbers."""
+    numbers = list(range(len(view.names)))
+    if view.stack:
+        return [[k] for k in numbers]
+    if view.stack is False or view.log or "y" in {*view.frame.ranges, *view.frame.labels}:
+        return [numbers]
+    return strips_for(list(zip(*runs, strict=True)))
 
 
 def shown_expressions(model: Model, names: Sequence[str]) -> list[Expr]:
@@ -42,20 +86,19 @@ def shown_expressions(model: Model, names: Sequence[str]) -> list[Expr]:
     return [known[name] for name in names]
 
 
-def curves_of(view: View, drawn: Sequence[Drawn], picks: list[list[int]]) -> list[Curve]:
-    """One curve for each run and each pick of columns from [t, *names].
+def labelled(
+    drawn: Sequence[Drawn], runs: Sequence[Sequence[Floats]], names: Sequence[str]
+) -> list[Curve]:
+    """One curve for each run and each of its lines, which have the `names`.
 
-    Of the run, the variable and the task, the first that differs among the curves gets the
-    colours, and the rest get the dashes.
+    Of the run, the name and the task, the first that differs among the curves gets the colours,
+    and the rest get the dashes.
     """
     found = []
-    for result, run, task in drawn:
+    for (result, run, task), lines in zip(drawn, runs, strict=True):
         assert isinstance(result, CurveResult)
-        _, places, values = result.samples(shown_expressions(result.model, view.names), view.at)
-        table = np.column_stack([places, values])
-        if view.times:
-            table = table[(places >= view.times[0]) & (places <= view.times[1])]
-        found += [((run, view.names[p[1] - 1], task), table[:, p], result.failure) for p in picks]
+        pairs = zip(names, lines, strict=True)
+        found += [((run, name, task), points, result.failure) for name, points in pairs]
     telling = [k for k in range(3) if len({keys[k] for keys, _, _ in found}) > 1]
     return [
         Curve(

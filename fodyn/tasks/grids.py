@@ -9,8 +9,10 @@ import numpy as np
 from fodyn.model.axis import Axis
 from fodyn.output.blocks import Table
 from fodyn.output.csv_data import Sheet
+from fodyn.output.figures.colours import BLACK
 from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import BLACK, Axes, Legend
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 
 

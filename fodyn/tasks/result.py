@@ -14,7 +14,8 @@ from fodyn.model.intervals import Bounded
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph
 from fodyn.output.csv_data import Sheet
-from fodyn.output.figures.panel import Axes, Legend, Panel
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes, Frame, Panel
 from fodyn.output.json_data import Record, versioned
 from fodyn.output.pages import as_html_fragment
 from fodyn.output.terminal import as_text
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Work = Callable[[Engine], Any]
+_AS_IT_COMES = Frame()
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class View:
     times: Sequence[float] | None = None
     log: bool = False
     order_symbol: str = "q"
+    frame: Frame = _AS_IT_COMES
+    transient: float | None = 0.0  # the time to leave out; None for each run's own transient
+    stack: bool | None = None  # None leaves it to the variables' sizes
+    nullclines: bool = False
+    field: bool = False
 
     def swept_names(self, result: "Result") -> list[str]:
         axes = result.options.axes
@@ -80,6 +87,11 @@ class Result(ABC):
         values = {own.name: getattr(found, own.name) for own in fields(found)}
         return cls(**values | {"options": options})
 
+    @classmethod
+    def planned_for_a_plot(cls, model: Model, options: Any) -> Callable[[Engine], Self]:
+        """The same, for a command that writes a plot and no data, and so may keep less."""
+        return cls.planned(model, options)
+
     @property
     def failed(self) -> bool:
         """Whether a run that was asked for by itself ended early. In a sweep, that is a finding."""
@@ -120,13 +132,17 @@ class Result(ABC):
     def check_view(task: str, model: Model, options: Any, view: View) -> None:
         """Refuse a panel that this task cannot fill."""
 
+    @staticmethod  # noqa: B027
+    def check_together(models: Sequence[Model], view: View) -> None:
+        """Refuse a panel that the runs with these models cannot share."""
+
     @classmethod
     def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
         def draw_each(axes: Axes, legend: Legend) -> None:
             for entry in sorted(drawn, key=lambda entry: entry.result.drawn_last):
                 entry.result.draw(view, axes, legend)
 
-        return Panel(draw_each, view.title)
+        return Panel(draw_each, view.title, frame=view.frame)
 
     def draw(self, view: View, axes: Axes, legend: Legend) -> None:
         """A task provides this, or else its own `panel`."""

@@ -75,7 +75,10 @@ class Task:
             found.append("initial_rate is used only by variables with an order above 1")
         return found
 
-    def perform(self, engine: Engine) -> list[Result]:
+    def perform(self, engine: Engine, *, plot_only: bool = False) -> list[Result]:
+        if plot_only:
+            planned = self.type.result.planned_for_a_plot
+            return [planned(run.model, run.options)(engine) for run in self.runs]
         return [run.work(engine) for run in self.runs]
 
 

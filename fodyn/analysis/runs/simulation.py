@@ -9,6 +9,7 @@ from fodyn.analysis.attractors.classification import classify
 from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.runs.error_estimate import ErrorEstimate, estimate_error
 from fodyn.analysis.runs.reference import probe_times
+from fodyn.analysis.runs.sketch import Sketch
 from fodyn.analysis.runs.step_check import StepCheck, check_step
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
@@ -23,6 +24,7 @@ class Simulation(Trajectory):
     """A trajectory with its regime, its error and, if that was asked for, a check of its step."""
 
     check: StepCheck | None
+    sketch: Sketch | None  # of every step, where those were not kept
 
     @cached_property
     def regime(self) -> Regime:
@@ -61,10 +63,11 @@ def simulate(
     check: bool = False,
     error_estimate: bool = True,
     progress: Progress | None = None,
+    sketch: Sketch | None = None,
 ) -> Simulation:
     probes = probe_times(scheme) if error_estimate else np.empty(0)
-    path = integrate(model, scheme, every, watch, progress, probes)
+    path = integrate(model, scheme, every, watch, progress, probes, sketch.see if sketch else None)
     checked = check_step(model, scheme, watch, progress) if check else None
     return Simulation(
-        model, scheme, path.times, path.states, path.observation, path.probes, checked
+        model, scheme, path.times, path.states, path.observation, path.probes, checked, sketch
     )

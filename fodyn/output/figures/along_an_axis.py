@@ -3,8 +3,10 @@
 import numpy as np
 
 from fodyn.model.axis import Axis
+from fodyn.output.figures.colours import RED
 from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import RED, Axes, Legend
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 
 _FAILURE_MARKERS = {"diverged": "x", "stopped": "|"}
 

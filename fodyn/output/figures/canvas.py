@@ -1,132 +1,67 @@
-"""A figure of lettered panels with one shared legend, as the bytes of a file."""
+"""Panels in fodyn's style, as a matplotlib figure or as the bytes of a file."""
 
 import io
-import logging
 import math
 import os
-import textwrap
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import count, product
+from collections.abc import Sequence
 from pathlib import Path
-from string import ascii_lowercase
-from typing import Any
+from typing import TYPE_CHECKING
 
-from matplotlib import style
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from PIL import Image
 
 from fodyn.files import write_files
 from fodyn.output.figures import read_format
-from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import Legend, Panel
+from fodyn.output.figures.page import Page
+from fodyn.output.figures.panel import Panel
+from fodyn.output.figures.style import styled
 
-_PAGE_WIDTH = 7.0  # inches: two columns of a journal
-_DOTS_PER_INCH = 200
-_STYLE: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
-    "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "axes.linewidth": 0.6,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
-    "xtick.labelsize": 8.5,
-    "ytick.labelsize": 8.5,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
-    "grid.linewidth": 0.3,
-    "grid.color": "#dddddd",
-    "lines.linewidth": 0.9,
-    "legend.frameon": False,
-    "legend.columnspacing": 1.3,
-    "legend.handletextpad": 0.5,
-    "legend.fontsize": 9,
-    "agg.path.chunksize": 20_000,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "fodyn",
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PNG_DPI, _VECTOR_DPI = 200, 300  # the second is for dense parts, which are images
 _NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-class _ShowingFigure(Figure):
-    def _repr_png_(self) -> bytes:
-        """Jupyter shows other figures only once pyplot has been used."""
-        with _styled():
-            self.savefig(stream := io.BytesIO(), format="png", dpi=120)
+def render(panels: Sequence[Panel], page: Page | int, file_format: str) -> bytes:
+    """A number in place of the page is that of the columns."""
+    page = Page(len(panels), page) if isinstance(page, int) else page
+    with styled(page.points):
+        figure = _composed(panels, page)
+        figure.set_layout_engine(None)  # it has run, and would run again in a draw of its own
+        if file_format == "png":
+            return _png(figure, page.dpi or _PNG_DPI)
+        stream, dpi = io.BytesIO(), page.dpi or _VECTOR_DPI
+        figure.savefig(stream, format=file_format, dpi=dpi, metadata=_NO_DATES[file_format])
         return stream.getvalue()
 
 
-@contextmanager
-def _styled() -> Iterator[None]:
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        # A letter that the fonts lack, or a crowded layout, should not stop a run.
-        warnings.simplefilter("ignore")
-        logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)
-        yield
-
-
-def render(panels: Sequence[Panel], columns: int, file_format: str) -> bytes:
-    with _styled():
-        figure, stream = _compose(panels, min(columns, len(panels))), io.BytesIO()
-        if file_format != "png":
-            figure.savefig(stream, format=file_format, dpi=300, metadata=_NO_DATES[file_format])
-            return stream.getvalue()
-        figure.savefig(stream, format="tiff", dpi=_DOTS_PER_INCH)  # uncompressed, so quick
-    return _small_png(Image.open(stream))
-
-
-def as_figure(panels: Sequence[Panel], file: str | os.PathLike[str] | None) -> Figure:
+def as_figure(panels: Sequence[Panel], file: str | os.PathLike[str] | None) -> "Figure":
     """The panels in a row, also written to `file` if there is one."""
+    page = Page(len(panels), len(panels))
     if file is not None:
         path = Path(file).expanduser()
-        write_files({path: render(panels, len(panels), read_format(path.name))})
-    with _styled():
-        figure = _compose(panels, len(panels))
+        write_files({path: render(panels, page, read_format(path.name))})
+    with styled(page.points):
+        figure = _composed(panels, page)
         figure.draw_without_rendering()  # ticks take their style when they are made
     return figure
 
 
-def _compose(panels: Sequence[Panel], columns: int) -> Figure:
-    rows, legend = math.ceil(len(panels) / columns), Legend()
-    roomy = any(panel.three_dimensional for panel in panels)
-    height = 4.0 if len(panels) == 1 else 2.8 if roomy or rows == 1 else 2.4
-    width = max(_PAGE_WIDTH, 2.25 * columns) if len(panels) > 1 else 5.5
-    figure = _ShowingFigure((width, rows * height), layout="constrained")
-    letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
-    for number, (panel, letter) in enumerate(zip(panels, letters, strict=False), start=1):
-        axes = figure.add_subplot(
-            rows, columns, number, projection="3d" if panel.three_dimensional else None
-        )
-        panel.draw(axes, legend)
-        prefix = f"({letter}) " if len(panels) > 1 else ""
-        lines = textwrap.wrap(panel.title, int(13 * width / columns) - 6)
-        axes.set_title(prefix + "\n".join(map(typeset, lines)), loc="left")
-    if legend.entries:
-        _add_legend(figure, legend)
-    return figure
+def _composed(panels: Sequence[Panel], page: Page) -> "Figure":
+    from fodyn.output.figures.layout import compose  # only once `styled` has loaded matplotlib
+
+    return compose(panels, page)
 
 
-def _add_legend(figure: Figure, legend: Legend) -> None:
-    """Below the panels, in as few lines as fit the width."""
-    handles = [Line2D([], [], **look) for look in legend.entries.values()]
-    labels = list(map(typeset, legend.entries))
-    for lines in range(1, len(labels) + 1):
-        per_line = math.ceil(len(labels) / lines)
-        box = figure.legend(handles, labels, loc="outside lower center", ncols=per_line)
-        if per_line == 1 or box.get_window_extent().width < figure.bbox.width:
-            break
-        box.remove()
-    figure.set_figheight(figure.get_figheight() + 0.2 * lines)
-
-
-def _small_png(image: Image.Image) -> bytes:
-    """A palette of 256 colours loses nothing visible in a line drawing, at a third of the size."""
-    stream = io.BytesIO()
-    indexed = image.convert("RGB").quantize(
-        method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
-    )
-    indexed.save(stream, "png", optimize=True, dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+def _png(figure: "Figure", dpi: float) -> bytes:
+    """Pixels are whole, so the resolution is rounded up to keep the size."""
+    inches = figure.get_size_inches().tolist()
+    pixels = [math.ceil(length * dpi - 1e-6) for length in inches]
+    figure.set_size_inches((pixels[0] + 1e-3) / dpi, (pixels[1] + 1e-3) / dpi)
+    figure.savefig(raw := io.BytesIO(), format="rgba", dpi=dpi)
+    # A palette of 256 colours loses nothing visible in a line drawing, at a third of the size.
+    image = Image.frombytes("RGBA", (pixels[0], pixels[1]), raw.getvalue()).convert("RGB")
+    indexed = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    resolution = pixels[0] / inches[0], pixels[1] / inches[1]
+    indexed.save(stream := io.BytesIO(), "png", optimize=True, dpi=resolution)
     return stream.getvalue()

@@ -1,16 +1,17 @@
-"""Time series and phase portraits."""
+"""What time series and phase portraits share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 from fodyn.arrays import Floats
-from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import BLACK, RED, Axes, Legend
+from fodyn.output.figures.colours import RED
+from fodyn.output.figures.legend import Legend, Look
+from fodyn.output.figures.panel import Axes
 
-_MOST_POINTS = 400_000  # of one curve; more cannot be seen
+_STROKES_AT_ONCE = 400
 
 Failure = tuple[float, str]
 """When a run ended early, and how."""
@@ -18,57 +19,38 @@ Failure = tuple[float, str]
 
 @dataclass(frozen=True)
 class Curve:
-    points: Floats  # (rows, dimensions)
+    points: Floats  # (rows, dimensions), already thinned; a row with NaN is a gap
     colour_label: str = ""
     dash_label: str = ""
     failure: Failure | None = None
 
 
-def draw_series(
-    curves: Sequence[Curve], names: Sequence[str], log: bool, axes: Axes, legend: Legend
-) -> None:
-    """`names` are those of the horizontal axis and of each thing shown."""
-    _draw_curves(curves, axes, legend, 0.9)
-    axes.set(xlabel=typeset(names[0]), ylabel=", ".join(map(typeset, names[1:6])))
-    axes.margins(x=0)
-    if log and any((curve.points[:, 1] > 0).any() for curve in curves):
-        axes.set_yscale("log", nonpositive="mask")
+def looks_of(curves: Sequence[Curve], legend: Legend) -> list[Look]:
+    colours = legend.colours([curve.colour_label for curve in curves])
+    return [
+        {"color": colour, "linestyle": legend.dashes(curve.dash_label)}
+        for curve, colour in zip(curves, colours, strict=True)
+    ]
 
 
-def draw_phase(
-    curves: Sequence[Curve], names: Sequence[str], rests: Floats, axes: Any, legend: Legend
-) -> None:
-    longest = max(len(curve.points) for curve in curves)
-    _draw_curves(curves, axes, legend, 0.5 if longest > 5_000 and len(curves) == 1 else 0.9)
-    star = legend.add(
-        "start", marker="*", markersize=8, color=BLACK, linestyle="", markeredgewidth=0
-    )
-    axes.plot(*np.concatenate([curve.points[:1] for curve in curves]).T, **star, zorder=4)
-    if len(rests):
-        circle = legend.add("equilibrium", marker="o", fillstyle="none", color=RED, linestyle="")
-        axes.plot(*rests.T, **circle, markeredgewidth=1.2, zorder=5)
-    axes.set(**{f"{axis}label": typeset(name) for axis, name in zip("xyz", names, strict=False)})
-    if len(names) == 3:
-        from matplotlib.ticker import MaxNLocator
-
-        axes.view_init(elev=22, azim=-128)
-        axes.set_box_aspect((4, 4, 3), zoom=1.08)
-        axes.tick_params(pad=-2)
-        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-            axis.set_pane_color("white")
-            axis.set_major_locator(MaxNLocator(4))
-            axis.set_rotate_label(False)
-            axis.labelpad = -3
+def travel(points: Floats) -> Floats:
+    """How far a curve has gone at each point, in strokes across its whole range."""
+    spans = np.fmax.reduce(points, initial=-np.inf) - np.fmin.reduce(points, initial=np.inf)
+    steps = np.abs(np.diff(points, axis=0, prepend=points[:1])) / np.where(spans > 0, spans, 1)
+    return np.asarray(np.cumsum(np.nan_to_num(steps).max(axis=1)))
 
 
-def _draw_curves(curves: Sequence[Curve], axes: Axes, legend: Legend, width: float) -> None:
-    colours = [legend.colour(curve.colour_label) for curve in curves]
-    dashes = [legend.dashes(curve.dash_label) for curve in curves]
-    # The first curve goes on top: where paths coincide, it tends to be the shortest.
-    for curve, colour, dash in reversed(list(zip(curves, colours, dashes, strict=True))):
-        points = curve.points[:: 1 + len(curve.points) // _MOST_POINTS]
-        finite = np.where(np.abs(points) < 1e300, points, np.nan)
-        axes.plot(*finite.T, color=colour, linestyle=dash, linewidth=width)
+def draw_line(points: Floats, look: Look, axes: Axes) -> None:
+    """A long line in pieces, since Agg holds every pixel that a line crosses.
+
+    matplotlib's own chunks drop a point between them, which may be a peak.
+    """
+    cuts = np.flatnonzero(np.diff(travel(points) // _STROKES_AT_ONCE)) + 1
+    for first, last in pairwise([0, *cuts, len(points)]):
+        axes.plot(*points[first : last + 1].T, **look)
+
+
+def mark_failure(curves: Sequence[Curve], axes: Axes) -> None:
     if failures := [curve.failure for curve in curves if curve.failure]:
         time, outcome = min(failures)
         axes.set_title(f"{outcome} at $t$ = {time:g}", loc="right", color=RED)

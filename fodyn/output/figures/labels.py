@@ -1,13 +1,15 @@
 """A user's text as matplotlib text. Names are set as mathematics; nothing else is interpreted."""
 
 import re
+import textwrap
+from collections.abc import Sequence
 
 _GREEK = re.compile(
     "alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i"
     "|[pP]i|rho|[sS]igma|tau|upsilon|[pP]hi|chi|[pP]si|[oO]mega"
 )
 _NAME = re.compile(r"([A-Za-z]+|[α-ωΑ-Ρ])(?:_?([0-9]+)|_([A-Za-z0-9]+))?")
-_NAME_BEFORE_EQUALS = re.compile(r"\b\w+(?= = )")
+_NAME_BEFORE_EQUALS = re.compile(r"\b\w+(?= = |-nullcline)")
 
 
 def typeset(text: str) -> str:
@@ -18,6 +20,19 @@ def typeset(text: str) -> str:
     if text.isidentifier():
         return _symbol(text)
     return _NAME_BEFORE_EQUALS.sub(lambda match: _symbol(match[0]), text)
+
+
+def wrapped(text: str, length: int) -> str:
+    """In lines of about that many letters. matplotlib looks for mathematics line by line."""
+    return "\n".join(map(typeset, textwrap.wrap(text, max(length, 12), break_on_hyphens=False)))
+
+
+def listed(names: Sequence[str], length: int) -> str:
+    """All the names in up to two lines, or else the first, the last and a sign of the rest."""
+    lines = textwrap.wrap(", ".join(names), length, break_long_words=False)
+    if len(lines) > 2 and len(names) > 3:
+        return f"{typeset(names[0])}, …, {typeset(names[-1])}"
+    return ",\n".join(", ".join(map(typeset, line.rstrip(",").split(", "))) for line in lines)
 
 
 def _symbol(name: str) -> str:

@@ -1,53 +1,47 @@
-"""What a drawing needs: colours, the legend and its place. matplotlib loads only to draw."""
+"""What a drawing needs: its place, its frame and the legend. matplotlib loads only to draw."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
+
+from fodyn.output.figures.legend import Legend
+from fodyn.thinning import Range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
 else:
     Axes = Any
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, BLACK, GREY = COLOURS = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999"),
-)
-RED = "#E00000"
-_INK = "#24405A"  # for a curve that needs no entry in the legend
-_DASHES = ("-", "--", ":", "-.")
+Drawing = Callable[[Axes, Legend], None]
 
 
-class Legend:
-    """One meaning for each colour and dash throughout a figure."""
+@dataclass(frozen=True)
+class Frame:
+    """What a user sets of a panel's axes, by the letter of the axis."""
 
-    def __init__(self) -> None:
-        self.entries: dict[str, dict[str, Any]] = {}
-        self._colours: dict[str, str] = {}
-        self._dashes: dict[str, str] = {}
+    ranges: Mapping[str, Range] = field(default_factory=dict)
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # y has one for each strip
+    view: Sequence[float] | None = None  # the elevation and the azimuth, in degrees
 
-    def add(self, label: str, **look: Any) -> dict[str, Any]:
-        """Explain a look, and give it back for drawing with."""
-        self.entries.setdefault(label, look)
-        return look
+    def range(self, letter: str) -> Range:
+        return self.ranges.get(letter, (None, None))
 
-    def colour(self, label: str) -> str:
-        if not label:
-            return _INK
-        colour = self._colours.setdefault(label, COLOURS[len(self._colours) % len(COLOURS)])
-        self.add(label, color=colour, linewidth=1.6)
-        return colour
-
-    def dashes(self, label: str) -> str:
-        if not label:
-            return "-"
-        dashes = self._dashes.setdefault(label, _DASHES[len(self._dashes) % len(_DASHES)])
-        self.add(label, color="#555555", linestyle=dashes)
-        return dashes
+    def set_ranges(self, axes: Axes) -> None:
+        for letter, (low, high) in self.ranges.items():
+            bottom, top = getattr(axes, f"get_{letter}lim")()
+            # An end that follows the data must not cross the other, and turn the axis over.
+            if low is not None and top <= low:
+                top = low + (abs(low) or 1)
+            if high is not None and bottom >= high:
+                bottom = high / 2 if high > 0 else high - (abs(high) or 1)
+            ends = bottom if low is None else low, top if high is None else high
+            getattr(axes, f"set_{letter}lim")(*ends)
 
 
 @dataclass(frozen=True)
 class Panel:
-    draw: Callable[[Axes, Legend], None]
+    draw: Drawing
     title: str = ""
     three_dimensional: bool = False
+    frame: Frame = field(default_factory=Frame)
+    below: Sequence[Drawing] = ()  # further strips, which share the horizontal axis

@@ -10,8 +10,10 @@ from fodyn.model.model import Model
 from fodyn.output.blocks import MOST_ROWS, Block, Table
 from fodyn.output.csv_data import Sheet
 from fodyn.output.figures.along_an_axis import label_axes, mark_failures
+from fodyn.output.figures.colours import BLUE
 from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import BLUE, Axes, Legend
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real
 from fodyn.solvers.observers.watch import read_watch
@@ -78,8 +80,9 @@ class BifurcationResult(DiagramResult, Diagram):
     def draw(self, view: View, axes: Axes, legend: Legend) -> None:
         values = np.repeat(self.values, [len(marks) for marks in self.marks])
         size, dots = float(np.clip(500 / self.axis.count, 1.2, 5)), np.concatenate(self.marks)
+        colour = legend.unexplained(BLUE)
         axes.plot(
-            values, dots, ".", color=BLUE, markersize=size, markeredgewidth=0.3, rasterized=True
+            values, dots, ".", color=colour, markersize=size, markeredgewidth=0.3, rasterized=True
         )
         mark_failures(self.axis, [point.regime.kind for point in self.points], axes, legend)
         shown = "on the section" if self.collect == "crossings" else self.collect

@@ -17,14 +17,10 @@ from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph, Table
 from fodyn.output.csv_data import Sheet, numeric_rows
 from fodyn.output.figures.along_an_axis import label_axes
+from fodyn.output.figures.colours import BLACK, GREY, VERMILION
 from fodyn.output.figures.labels import typeset
-from fodyn.output.figures.panel import (
-    BLACK,
-    GREY,
-    VERMILION,
-    Axes,
-    Legend,
-)
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real, reals
 from fodyn.tasks.branches.options import BranchesOptions

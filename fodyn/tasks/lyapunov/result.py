@@ -17,12 +17,9 @@ from fodyn.model.model import Model
 from fodyn.output.blocks import Block, Paragraph, Table, abridged
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
 from fodyn.output.figures.along_an_axis import label_axes, mark_failures
-from fodyn.output.figures.panel import (
-    GREY,
-    RED,
-    Axes,
-    Legend,
-)
+from fodyn.output.figures.colours import GREY, RED
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real
 from fodyn.solvers.scheme import Scheme
@@ -93,13 +90,12 @@ class LyapunovResult(Result, Exponents):
             axes.margins(x=0)
             if failure := self.spectra[0].failure:
                 axes.set_title(failure, loc="right", color=RED)
-        for k in range(count):
-            colour = legend.colour(f"lambda{k + 1}" if count > 1 else "")
+        for k, colour in enumerate(legend.colours([f"lambda{k + 1}" for k in range(count)])):
             centre = estimates[:, k] if self.axis else self.exponents[k]
             low, high = centre - doubts[:, k], centre + doubts[:, k]
             axes.fill_between(across, low, high, color=colour, alpha=0.25, linewidth=0)
-            axes.plot(across, estimates[:, k], color=colour)
-        axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+            axes.plot(across, estimates[:, k], color=colour, zorder=3 - k / count)
+        axes.axhline(0, color=GREY, linewidth=0.6, linestyle=":", zorder=0)
         if self.memory == "restart":
             axes.set_title(f"memory restarted every {self.renormalise:g}", loc="right")
 

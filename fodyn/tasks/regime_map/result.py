@@ -7,7 +7,9 @@ from fodyn.analysis.attractors.regime_map import RegimeMap, map_regimes
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet
-from fodyn.output.figures.panel import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, Axes, Legend
+from fodyn.output.figures.colours import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.solvers.observers.watch import read_watch
 from fodyn.tasks.checks import read_axes, read_scheme

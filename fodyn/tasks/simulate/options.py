@@ -27,5 +27,5 @@ class SimulateOptions(Varying, Watching, Stepping):
 
     @classmethod
     def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
-        """The table shows only the last state."""
+        """The table shows only the last state, and a plot alone is sketched as the run goes."""
         return {} if writes_files or "times" in given else {"every": limits.STEPS}

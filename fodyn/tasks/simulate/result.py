@@ -1,11 +1,12 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
 
+from fodyn import limits
 from fodyn.analysis.runs.simulation import Simulation, simulate
+from fodyn.analysis.runs.sketch import Sketch
 from fodyn.analysis.runs.step_check import REFINEMENTS
 from fodyn.analysis.stability.named import named, stability_of
 from fodyn.analysis.stability.theorems import theory_scope
@@ -13,35 +14,36 @@ from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
 from fodyn.errors import InputError
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import Expr
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet, numeric_rows
-from fodyn.output.figures.curves import Failure, draw_phase
-from fodyn.output.figures.panel import (
-    Panel,
-)
+from fodyn.output.figures.curves import Failure
+from fodyn.output.figures.panel import Panel
+from fodyn.output.figures.portrait import Portrait
 from fodyn.output.json_data import Record
 from fodyn.solvers.observers.watch import read_watch
 from fodyn.solvers.trajectory import check_output_size
 from fodyn.tasks.checks import read_scheme
-from fodyn.tasks.curves import SERIES_KEYS, CurveResult, curves_of, shown_expressions
+from fodyn.tasks.curves import SERIES_KEYS, CurveResult, labelled, shown_expressions
 from fodyn.tasks.result import Drawn, View, Work
 from fodyn.tasks.simulate.options import SimulateOptions
+from fodyn.tasks.simulate.plane import backdrops, check_plane
 from fodyn.tasks.simulate.tables import runs_table, simulation_blocks
+from fodyn.thinning import BLOCK, Outline
 
 _MOST_SHOWN = {"series": 8, "phase": 3}
+_PHASE_KEYS = ("show", "at", "times", "transient", "nullclines", "field", "zlim", "zlabel", "view")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SimulateResult(CurveResult, Simulation):
     options: SimulateOptions
 
-    plots: ClassVar = {"series": SERIES_KEYS, "phase": ("show", "at", "times")}
+    plots: ClassVar = {"series": (*SERIES_KEYS, "transient"), "phase": _PHASE_KEYS}
     claim_tests = ("increases", "behaviour", "always", "eventually", "below_start")
 
     @staticmethod
-    def prepare(model: Model, options: SimulateOptions) -> Work:
+    def prepare(model: Model, options: SimulateOptions, sketch: Sketch | None = None) -> Work:
         scheme, every, check = read_scheme(model, options), options.every, options.check
         watch = read_watch(model, scheme, options.variable, options.transient)
         check_output_size(model, scheme, every)
@@ -51,10 +53,18 @@ class SimulateResult(CurveResult, Simulation):
         def work(engine: Engine) -> Simulation:
             with engine.progress(scheme.steps * (1 + check * sum(REFINEMENTS))) as progress:
                 return simulate(
-                    model, scheme, watch, every, check, options.error_estimate, progress
+                    model, scheme, watch, every, check, options.error_estimate, progress, sketch
                 )
 
         return work
+
+    @classmethod
+    def planned_for_a_plot(cls, model: Model, options: SimulateOptions) -> Callable[[Engine], Self]:
+        if options.every < limits.STEPS or options.times:  # the user has chosen what to keep
+            return cls.planned(model, options)
+        series, portrait = (len(cls.shown_names(model, options, plot)) for plot in cls.plots)
+        work = cls.prepare(model, options, Sketch(series, portrait))
+        return lambda engine: cls._of(work(engine), options)
 
     @property
     def failed(self) -> bool:
@@ -104,16 +114,56 @@ class SimulateResult(CurveResult, Simulation):
     def check_view(task: str, model: Model, options: SimulateOptions, view: View) -> None:
         if view.plot == "phase" and (count := len(view.names)) not in (2, 3):
             raise InputError(f"a phase portrait needs 2 or 3 variables, not {count}", ("show",))
-        end = read_scheme(model, options).end
+        scheme = read_scheme(model, options)
+        end = scheme.end
         if view.times and not 0 <= view.times[0] < min(view.times[1], end):
             reason = f"expected two rising times, the first from 0 to before the end time {end:g}"
             raise InputError(reason, ("times",))
+        first, last = _window(model, options, view)
+        if first >= min(last, end):
+            reason = f"leaves out all up to t = {first:g}, and so all that the panel would show"
+            raise InputError(reason, ("transient",))
+        low, high = view.frame.range("x") if view.plot == "series" else (None, None)
+        if (low or 0) >= min(last, end) or (high is not None and high <= first):
+            reason = f"lies outside the times shown, which run from {first:g} to {min(last, end):g}"
+            raise InputError(reason, ("xlim",))
 
-    def samples(self, expressions: list[Expr], at: str | None) -> tuple[str, Floats, Floats]:
+    @staticmethod
+    def check_together(models: Sequence[Model], view: View) -> None:
+        check_plane(models, view)
+
+    def samples(self, view: View) -> Iterator[tuple[Floats, Floats]]:
         """`x_eq` is taken from the equilibrium `at`."""
-        rest = next(iter(self._equilibria_in_view(at)), None) if at else None
-        scope = theory_scope(self.model, self.states, rest, self.times)
-        return "t", self.times, Evaluator(expressions)(scope)
+        rest = next(iter(self._equilibria_in_view(view.at)), None) if view.at else None
+        shown, rows = Evaluator(shown_expressions(self.model, view.names)), self._rows_in(view)
+        times, states = self.times[rows], self.states[rows]
+        for first in range(0, len(times), BLOCK):
+            block = slice(first, first + BLOCK)
+            yield times[block], shown(theory_scope(self.model, states[block], rest, times[block]))
+
+    def _rows_in(self, view: View) -> slice:
+        first, last = _window(self.model, self.options, view)
+        start, stop = self.times.searchsorted(first), self.times.searchsorted(last, "right")
+        # Thinning must spend its points on the range in view. One more row reaches the frame.
+        low, high = view.frame.range("x") if view.plot == "series" else (None, None)
+        if low is not None:
+            start = max(start, self.times.searchsorted(low) - 1)
+        if high is not None:
+            stop = min(stop, self.times.searchsorted(high) + 1)
+        return slice(start, stop)
+
+    def series(self, view: View) -> list[Floats]:
+        if self.sketch:
+            return [envelope.points() for envelope in self.sketch.series]
+        return super().series(view)
+
+    def _outline(self, view: View) -> Floats:
+        if self.sketch:
+            return self.sketch.portrait.points()
+        outline = Outline([view.frame.range(letter) for letter in "xyz"[: len(view.names)]])
+        for _, values in self.samples(view):
+            outline.add(values)
+        return outline.points()
 
     @property
     def failure(self) -> Failure | None:
@@ -124,14 +174,22 @@ class SimulateResult(CurveResult, Simulation):
     def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
         if view.plot == "series":
             return super().panel(view, drawn)
-        marks = []
-        for run, _, _ in drawn:
-            assert isinstance(run, cls)
+        runs = [entry.result for entry in drawn if isinstance(entry.result, SimulateResult)]
+        outlines = [run._outline(view) for run in runs]
+        starts, marks = [], []
+        for run, outline in zip(runs, outlines, strict=True):
+            starts.append(outline[: int(run._rows_in(view).start == 0)])
             shown = Evaluator(shown_expressions(run.model, view.names))
             marks.append(shown(theory_scope(run.model, rest=run._equilibria_in_view(view.at))))
-        curves = curves_of(view, drawn, [list(range(1, len(view.names) + 1))])
-        draw = partial(draw_phase, curves, view.names, np.concatenate(marks))
-        return Panel(draw, view.title, three_dimensional=len(view.names) == 3)
+        portrait = Portrait(
+            labelled(drawn, [[outline] for outline in outlines], [""]),
+            view.names,
+            np.concatenate(starts),
+            np.concatenate(marks),
+            view.frame,
+            backdrops(runs[0].model, view, runs[0]._equilibria_in_view(view.at)),
+        )
+        return Panel(portrait.draw, view.title, len(view.names) == 3, view.frame)
 
     def _equilibria_in_view(self, at: str | None) -> Floats:
         """Nearest the end first: those named, the one approached, or else the innermost nearby."""
@@ -144,6 +202,8 @@ class SimulateResult(CurveResult, Simulation):
             points = [equilibrium.coordinates for equilibrium in stability_of(model).equilibria]
             most = max(map(np.count_nonzero, points), default=0)
             low, high = self.states.min(axis=0), self.states.max(axis=0)
+            if self.sketch:
+                low, high = self.sketch.low, self.sketch.high
             reach = (high - low).max()
             points = [p for p in points if np.count_nonzero(p) == most]
             points = [p for p in points if ((p > low - reach) & (p < high + reach)).all()]
@@ -153,3 +213,13 @@ class SimulateResult(CurveResult, Simulation):
     @staticmethod
     def claim_names(model: Model, options: SimulateOptions) -> Sequence[str]:
         return ["path_length"]
+
+
+def _window(model: Model, options: SimulateOptions, view: View) -> tuple[float, float]:
+    """The times that a panel shows."""
+    first, last = view.times or (0, np.inf)
+    if (transient := view.transient) is None:
+        transient = read_watch(
+            model, read_scheme(model, options), None, options.transient
+        ).transient
+    return max(first, transient), last

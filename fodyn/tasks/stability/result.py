@@ -10,7 +10,9 @@ from fodyn.analysis.stability.theorems import TheoremCheck
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet, or_blank
-from fodyn.output.figures.panel import GREY, VERMILION, Axes, Legend
+from fodyn.output.figures.colours import GREY, VERMILION
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.tasks.result import Result, View, Work
 from fodyn.tasks.stability.options import StabilityOptions
@@ -54,26 +56,20 @@ class StabilityResult(Result, Stability):
         from matplotlib.patches import Wedge
 
         order, reach = self.model.common_order, 0.0
-        for name, e, marker in zip(equilibrium_names(self), self.equilibria, cycle("osD^vP")):
-            values = e.eigenvalues if e.roots is None else e.roots
-            if view.at in (None, name):
-                label = f"{name}: {e.verdict}"
-                look = {
-                    "color": legend.colour(label),
-                    "marker": marker,
-                    "fillstyle": "none",
-                    "linestyle": "",
-                }
-                del legend.entries[label]
-                axes.plot(
-                    values.real, values.imag, **legend.add(label, **look), markeredgewidth=1.1
-                )
-                reach = max(reach, np.abs(values).max(initial=0))
+        shown = [
+            (f"{name}: {e.verdict}", e.eigenvalues if e.roots is None else e.roots, marker)
+            for name, e, marker in zip(equilibrium_names(self), self.equilibria, cycle("osD^vP"))
+            if view.at in (None, name)
+        ]
+        colours = legend.allot([label for label, _, _ in shown])
+        for (label, values, marker), colour in zip(shown, colours, strict=True):
+            look = legend.add(label, color=colour, marker=marker, fillstyle="none", linestyle="")
+            axes.plot(values.real, values.imag, **look, markeredgewidth=1.1)
+            reach = max(reach, np.abs(values).max(initial=0))
         reach = 1.15 * reach or 1
+        far = max([reach, *(abs(end or 0) for ends in view.frame.ranges.values() for end in ends)])
         degrees = 90 * (order or 1)
-        sector = Wedge(
-            (0, 0), 4 * reach, -degrees, degrees, color=VERMILION, alpha=0.15, linewidth=0
-        )
+        sector = Wedge((0, 0), 4 * far, -degrees, degrees, color=VERMILION, alpha=0.15, linewidth=0)
         axes.add_artist(sector)
         legend.add(
             "unstable sector", color=VERMILION, alpha=0.15, linewidth=8, solid_capstyle="butt"

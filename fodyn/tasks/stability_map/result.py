@@ -11,7 +11,9 @@ from fodyn.model.axis import Points, check_axes
 from fodyn.model.model import Model
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet, or_blank
-from fodyn.output.figures.panel import BLACK, SKY, Axes, Legend
+from fodyn.output.figures.colours import BLACK, SKY
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
 from fodyn.output.json_data import Record
 from fodyn.tasks.checks import read_axes
 from fodyn.tasks.grids import draw_cells, grid_record, grid_sheet, shares_table

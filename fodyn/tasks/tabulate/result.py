@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,14 +7,13 @@ import numpy as np
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, unknown
-from fodyn.model.expression import Expr
 from fodyn.model.model import ORDER, Model
 from fodyn.output.blocks import Block, abridged
 from fodyn.output.csv_data import Sheet, numeric_rows, or_blank
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import real
 from fodyn.tasks.checks import read_axes
-from fodyn.tasks.curves import SERIES_KEYS, CurveResult
+from fodyn.tasks.curves import SERIES_KEYS, CurveResult, shown_expressions
 from fodyn.tasks.result import View, Work
 from fodyn.tasks.tabulate.options import TabulateOptions
 
@@ -56,8 +55,9 @@ class TabulateResult(CurveResult, Tabulation):
 
     @staticmethod
     def check_view(task: str, model: Model, options: TabulateOptions, view: View) -> None:
-        if view.times:
-            raise InputError("does not apply to a tabulate task", ("times",))
+        if view.times or view.transient != 0:
+            key = "times" if view.times else "transient"
+            raise InputError("does not apply to a tabulate task", (key,))
 
-    def samples(self, expressions: list[Expr], at: str | None) -> tuple[str, Floats, Floats]:
-        return self.axis.name, self.axis.values, self.evaluate(expressions)
+    def samples(self, view: View) -> Iterator[tuple[Floats, Floats]]:
+        yield self.axis.values, self.evaluate(shown_expressions(self.model, view.names))

@@ -1,0 +1,24 @@
+"""What a plot needs of a run, noted as it goes, so that its steps need not be kept."""
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.thinning import Envelope, Outline
+
+
+class Sketch:
+    """Series of the first `series` variables, and a portrait of the first `portrait`."""
+
+    def __init__(self, series: int, portrait: int) -> None:
+        self.series = [Envelope() for _ in range(series)]
+        self.portrait, self._portrayed = Outline([(None, None)] * portrait), portrait
+        self.low: Floats = np.array(np.inf)  # of every variable
+        self.high: Floats = np.array(-np.inf)
+
+    def see(self, times: Floats, states: Floats) -> None:
+        columns = np.ascontiguousarray(states.T)
+        for envelope, values in zip(self.series, columns, strict=False):
+            envelope.add(np.column_stack([times, values]))
+        self.portrait.add(states[:, : self._portrayed])
+        self.low = np.minimum(self.low, columns.min(axis=1, initial=np.inf))
+        self.high = np.maximum(self.high, columns.max(axis=1, initial=-np.inf))

@@ -1,0 +1,146 @@
+"""Lettered panels on a page, with their legends."""
+
+import io
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import count, pairwise, product
+from string import ascii_lowercase
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
+
+from fodyn.output.figures.box import Box
+from fodyn.output.figures.labels import typeset, wrapped
+from fodyn.output.figures.legend import Legend, Look, shared_entries
+from fodyn.output.figures.page import Page
+from fodyn.output.figures.panel import Panel
+from fodyn.output.figures.style import styled
+
+_LETTERS = 130  # to an inch, at a size of one point
+
+
+class _ShowingFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows other figures only once pyplot has been used."""
+        with styled():
+            self.savefig(stream := io.BytesIO(), format="png", dpi=120)
+        return stream.getvalue()
+
+
+def compose(panels: Sequence[Panel], page: Page) -> Figure:
+    rows, columns = page.grid
+    row_height = max(page.row_height(p.three_dimensional, 1 + len(p.below)) for p in panels)
+    size = page.full_width, page.height or rows * row_height
+    figure = _ShowingFigure(size, layout=(engine := ConstrainedLayoutEngine()))
+    grid, legends, places = figure.add_gridspec(rows, columns), list[Legend](), []
+    letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
+    for number, (panel, letter) in enumerate(zip(panels, letters, strict=False)):
+        legends.append(Legend(legends))
+        places.append(strips := _add_strips(figure, grid[number], panel))
+        for axes, draw in zip(strips, [panel.draw, *panel.below], strict=True):
+            draw(axes, legends[-1])
+            panel.frame.set_ranges(axes)
+            for axis in (axes.xaxis, axes.yaxis):
+                if isinstance(locator := axis.get_major_locator(), MaxNLocator):
+                    locator.set_params(min_n_ticks=3, steps=[1, 2, 5, 10])
+        _label(strips, panel, f"({letter}) " if len(panels) > 1 else "", page, size[1] / rows)
+
+    if (entries := shared_entries(legends)) is not None:
+        below_all = partial(figure.legend, loc="outside lower center")
+        added = _add_legend(below_all, entries, figure, page.full_width)
+    else:
+        heights = [
+            _add_legend(_below(strips[-1], page), legend.entries, figure, page.panel_width - 0.35)
+            for strips, legend in zip(places, legends, strict=True)
+        ]
+        added = sum(max(heights[k : k + columns]) for k in range(0, len(heights), columns))
+    if not page.height:
+        figure.set_figheight(math.ceil(20 * (size[1] + added)) / 20)
+
+    engine.execute(figure)
+    for strips in places:
+        if not isinstance(strips[-1], Box):
+            _spread(strips[-1])
+    engine.execute(figure)
+    for axes in figure.axes:
+        if isinstance(axes, Box):
+            axes.fit()
+    return figure
+
+
+def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel) -> list[Axes]:
+    if not panel.below:
+        return [figure.add_subplot(place, axes_class=Box if panel.three_dimensional else Axes)]
+    grid = place.subgridspec(1 + len(panel.below), 1, hspace=0)
+    return list(grid.subplots(sharex=True, squeeze=False)[:, 0])
+
+
+def _label(strips: Sequence[Any], panel: Panel, prefix: str, page: Page, height: float) -> None:
+    """Text is broken into lines that fit the panel."""
+    across = int(_LETTERS * page.panel_width / page.points) - 6
+    upward = int(1.2 * _LETTERS * (height - 0.06 * page.points) / len(strips) / page.points)
+    for letter, texts in panel.frame.labels.items():
+        length = across // 2 if panel.three_dimensional else upward if letter == "y" else across
+        for axes, text in zip(strips if letter == "y" else strips[-1:], texts, strict=True):
+            getattr(axes, f"set_{letter}label")(wrapped(text, length), linespacing=1)
+    for axes in strips[:-1]:
+        axes.set_xlabel("")
+    for axes in strips[1:]:
+        axes.set_title("", loc="right")
+    if len(strips) > 1:
+        strips[0].figure.align_ylabels(strips)
+    remark = strips[0].get_title("right")
+    clash = bool(remark) and len(panel.title) + len(remark) > across
+    title = prefix + wrapped(panel.title, across) + "\n" * clash
+    strips[0].set_title(title, loc="left", linespacing=1.1)
+
+
+def _below(axes: Axes, page: Page) -> Callable[..., Any]:
+    """What makes a legend under the label of the horizontal axis."""
+    drop = 11 + page.points * (2.1 + 1.2 * axes.get_xlabel().count("\n"))
+    anchor = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-drop, units="points")
+    return partial(
+        axes.legend,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=anchor,
+        borderaxespad=0,
+        columnspacing=0.8,
+        handlelength=1.5,
+        labelspacing=0.3,
+    )
+
+
+def _add_legend(
+    make: Callable[..., Any], entries: Mapping[str, Look], figure: Figure, width: float
+) -> float:
+    """In as few lines as fit the width. Gives its height, in inches like the width."""
+    handles = [Line2D([], [], **look) for look in entries.values()]
+    labels, per_line = list(map(typeset, entries)), len(entries)
+    while per_line:
+        box = make(handles, labels, ncols=per_line)
+        taken, height = box.get_window_extent().size / figure.dpi
+        if per_line == 1 or taken < width:
+            return float(height)
+        box.remove()
+        fewer = min(per_line - 1, math.ceil(per_line * width / taken))
+        per_line = math.ceil(len(labels) / math.ceil(len(labels) / fewer))
+    return 0
+
+
+def _spread(axes: Axes) -> None:
+    """Use fewer ticks where their numbers run together, which matplotlib only estimates."""
+    low, high = sorted(axes.get_xlim())
+    for attempt in range(4):
+        labels = [t for t in axes.get_xticklabels() if low <= t.get_position()[0] <= high]
+        boxes = [label.get_window_extent() for label in labels]
+        if len(boxes) < 3 or all(b.x0 - a.x1 > 0.6 * a.height for a, b in pairwise(boxes)):
+            return
+        axes.locator_params("x", nbins=max(len(boxes) - 2 - attempt, 1), min_n_ticks=2)

@@ -1,0 +1,61 @@
+"""Time series, on one axis or in strips above one another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.output.figures.curves import Curve, draw_line, looks_of, mark_failure, travel
+from fodyn.output.figures.labels import listed, typeset
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
+
+_UNLIKE = 12  # the ratio of sizes at which the smaller is squeezed flat
+_MOST_STRIPS = 4
+_BUSY, _SOLID = 70, 300  # strokes at which a curve needs a finer line, and becomes a band
+
+
+def strips_for(lines: Sequence[Sequence[Floats]]) -> list[list[int]]:
+    """Which variables can share an axis, given the points of each in every run."""
+    if len(lines) <= _MOST_STRIPS and sum(max(map(_strokes, own)) > _SOLID for own in lines) > 1:
+        return [[k] for k in range(len(lines))]  # one band would hide the other
+    sizes = [max(np.fmax.reduce(np.abs(p[:, 1]), initial=0) for p in own) for own in lines]
+    ratio = float(_UNLIKE)
+    while True:
+        strips: list[list[int]] = []
+        for k in sorted(range(len(sizes)), key=lambda k: -sizes[k]):
+            if not strips or 0 < sizes[k] < sizes[strips[-1][0]] / ratio:
+                strips.append([])
+            strips[-1].append(k)
+        if len(strips) <= _MOST_STRIPS:
+            return sorted(map(sorted, strips))
+        ratio *= 2
+
+
+def _strokes(points: Floats) -> float:
+    return float(travel(points[:, 1:]).max(initial=0))
+
+
+def draw_series(
+    curves: Sequence[Curve],
+    own: Sequence[int],
+    names: Sequence[str],
+    log: bool,
+    axes: Axes,
+    legend: Legend,
+) -> None:
+    """One strip with its `own` of the panel's curves. `names` begin with the horizontal axis."""
+    looks = looks_of(curves, legend)
+    # The first curve goes on top: where paths coincide, it tends to be the shortest.
+    for k in reversed(own):
+        strokes = _strokes(curves[k].points)
+        width = max(0.9 * _BUSY / max(strokes, _BUSY), 0.3)
+        alpha = 0.55 if strokes > _SOLID and len(own) > 1 else None
+        draw_line(curves[k].points, looks[k] | {"linewidth": width, "alpha": alpha}, axes)
+    mark_failure(curves, axes)
+    letters = 32 if len(own) == len(curves) else 15  # a strip is lower than a panel
+    axes.set_xlabel(typeset(names[0]))
+    axes.set_ylabel(listed(names[1:], letters), linespacing=1)
+    axes.margins(x=0)
+    if log and any((curves[k].points[:, 1] > 0).any() for k in own):
+        axes.set_yscale("log", nonpositive="mask")

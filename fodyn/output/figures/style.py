@@ -1,0 +1,47 @@
+"""The one style of all figures, whatever the user's own matplotlib settings are."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from fodyn.output.figures.backend import load_matplotlib
+
+_STYLE: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "grid.linewidth": 0.3,
+    "grid.color": "#dddddd",
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "fodyn",
+}
+_FONT_SHARES = {
+    "font.size": 1,
+    "axes.titlesize": 1,
+    "xtick.labelsize": 0.85,
+    "ytick.labelsize": 0.85,
+    "legend.fontsize": 0.9,
+}
+
+
+@contextmanager
+def styled(points: float = 10) -> Iterator[None]:
+    load_matplotlib()
+    from matplotlib import style
+
+    fonts = {key: share * points for key, share in _FONT_SHARES.items()}
+    with style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
+        # A letter that the fonts lack, or a crowded layout, should not stop a run.
+        warnings.simplefilter("ignore")
+        logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)
+        yield
