@@ -7,7 +7,7 @@ import pytest
 import fodyn
 from fodyn.built_in import CATALOGUE
 from fodyn.claims.entry import ClaimEntry
-from fodyn.experiment.config import Config, PanelEntry
+from fodyn.experiment.config import Config, FigureEntry, PanelEntry
 from fodyn.solvers.scheme import METHODS
 from fodyn.tasks.schema import Options
 from tests.helpers import ROOT, system
@@ -60,7 +60,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_every_key_and_model():
     reference = text_of(ROOT / "docs" / "config.md")
-    for schema in (Config, Options, PanelEntry, ClaimEntry):
+    for schema in (Config, Options, FigureEntry, PanelEntry, ClaimEntry):
         assert [key for key in schema.model_fields if f"`{key}" not in reference] == []
     assert [
         n for n in CATALOGUE.names() if f"`{n}`" not in text_of(ROOT / "docs" / "models.md")
