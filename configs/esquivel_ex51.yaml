@@ -34,8 +34,8 @@ figures:
   fig1:
     caption: Figure 1. Paths beside the unstable equilibrium P.
     panels:
-      - {task: homotopy, plot: phase, at: P, title: Homotopy}
-      - {task: caputo, plot: phase, at: P, title: Caputo solution}
+      - {task: homotopy, plot: phase, at: P, zlim: [3, 12.5], title: Homotopy}
+      - {task: caputo, plot: phase, at: P, zlim: [3, 12.5], title: Caputo solution}
       - {task: [homotopy, caputo], show: y}
       - {task: [homotopy, caputo], show: z}
 

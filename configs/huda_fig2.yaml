@@ -23,9 +23,9 @@ figures:
   fig2:
     caption: Figure 2. E3 on either side of its critical order.
     panels:
-      - {task: run_090, plot: series, times: [0, 300], title: alpha = 0.9}
+      - {task: run_090, plot: series, times: [0, 300], stack: true, title: alpha = 0.9}
       - {task: run_090, plot: phase, at: E3, title: alpha = 0.9}
-      - {task: run_095, plot: series, times: [0, 300], title: alpha = 0.95}
+      - {task: run_095, plot: series, times: [0, 300], stack: true, title: alpha = 0.95}
       - {task: run_095, plot: phase, at: E3, title: alpha = 0.95}
 
 claims:

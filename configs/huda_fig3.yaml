@@ -27,7 +27,9 @@ figures:
       - {task: runs, plot: phase, at: E4}
   only_alternative_food:
     caption: The run for A = 0, which the paper describes and does not show.
-    panels: [{task: A0, log: true, title: A = 0}]
+    panels:
+      - {task: A0, show: [x, y], title: A = 0}
+      - {task: A0, show: z, log: true, title: A = 0}
 
 claims:
   E4-A100: {<<: &point {where: Fig. 3, at: E4, value: [x, y, z]}, printed: [0.6, 0.333, 2], task: A100}

@@ -20,13 +20,13 @@ tasks:
 
 figures:
   fig3:
-    caption: Figure 3. Time series and phase portraits for a0 = 0.47.
+    caption: Figure 3. Time series and phase portraits for a0 = 0.47. (b) and (d) leave out the transient.
     panels:
-      - {task: m100, plot: series, times: [0, 3000], title: m = 1}
-      - {task: m100, plot: phase, title: m = 1}
-      - {task: m095, plot: series, times: [0, 3000], title: m = 0.95}
-      - {task: m095, plot: phase, title: m = 0.95}
-      - {task: m075, plot: series, title: m = 0.75}
+      - {task: m100, plot: series, times: [0, 3000], stack: true, title: m = 1}
+      - {task: m100, plot: phase, transient: false, title: m = 1}
+      - {task: m095, plot: series, times: [0, 3000], stack: true, title: m = 0.95}
+      - {task: m095, plot: phase, transient: false, title: m = 0.95}
+      - {task: m075, plot: series, stack: true, title: m = 0.75}
       - {task: m075, plot: phase, title: m = 0.75}
   c3_sweep:
     caption: The maxima of X against c3 for a0 = 0.47, the sweep that Examples 1 and 2 announce.

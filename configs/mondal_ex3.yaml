@@ -29,13 +29,13 @@ figures:
       - {task: a027_m060, plot: series, times: [0, 20000], title: m = 0.60}
       - {task: a027_m060, plot: phase, title: m = 0.60}
   fig5:
-    caption: Figure 5. Time series and phase portraits for a0 = 0.35.
+    caption: Figure 5. Time series and phase portraits for a0 = 0.35. (b) and (d) leave out the transient.
     panels:
-      - {task: a035_m100, plot: series, times: [0, 3000], title: m = 1}
-      - {task: a035_m100, plot: phase, title: m = 1}
-      - {task: a035_m085, plot: series, times: [0, 3000], title: m = 0.85}
-      - {task: a035_m085, plot: phase, title: m = 0.85}
-      - {task: a035_m075, plot: series, title: m = 0.75}
+      - {task: a035_m100, plot: series, times: [0, 3000], stack: true, title: m = 1}
+      - {task: a035_m100, plot: phase, transient: false, title: m = 1}
+      - {task: a035_m085, plot: series, times: [0, 3000], stack: true, title: m = 0.85}
+      - {task: a035_m085, plot: phase, transient: false, title: m = 0.85}
+      - {task: a035_m075, plot: series, stack: true, title: m = 0.75}
       - {task: a035_m075, plot: phase, title: m = 0.75}
 
 # E* is printed in the units of system (9), and the other numbers in those of (10).

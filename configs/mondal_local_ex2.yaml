@@ -29,13 +29,13 @@ figures:
       - {task: m060, plot: series, times: [0, 20000], title: m = 0.60}
       - {task: m060, plot: phase, title: m = 0.60}
   fig2_caption:
-    caption: Figure 2, as its caption describes it, with a0 = 0.47.
+    caption: Figure 2, as its caption describes it, with a0 = 0.47. (b) and (d) leave out the transient.
     panels:
-      - {task: caption_m100, plot: series, times: [0, 3000], title: m = 1}
-      - {task: caption_m100, plot: phase, title: m = 1}
-      - {task: caption_m095, plot: series, times: [0, 3000], title: m = 0.95}
-      - {task: caption_m095, plot: phase, title: m = 0.95}
-      - {task: caption_m075, plot: series, title: m = 0.75}
+      - {task: caption_m100, plot: series, times: [0, 3000], stack: true, title: m = 1}
+      - {task: caption_m100, plot: phase, transient: false, title: m = 1}
+      - {task: caption_m095, plot: series, times: [0, 3000], stack: true, title: m = 0.95}
+      - {task: caption_m095, plot: phase, transient: false, title: m = 0.95}
+      - {task: caption_m075, plot: series, stack: true, title: m = 0.75}
       - {task: caption_m075, plot: phase, title: m = 0.75}
 
 # Theorem 3 of this paper is Theorem 4 of the earlier one.

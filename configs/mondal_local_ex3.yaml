@@ -16,13 +16,13 @@ tasks:
 
 figures:
   fig3:
-    caption: Figure 3. Time series and phase portraits for a0 = 0.35.
+    caption: Figure 3. Time series and phase portraits for a0 = 0.35. (b) and (d) leave out the transient.
     panels:
-      - {task: m100, plot: series, times: [0, 3000], title: m = 1}
-      - {task: m100, plot: phase, title: m = 1}
-      - {task: m085, plot: series, times: [0, 3000], title: m = 0.85}
-      - {task: m085, plot: phase, title: m = 0.85}
-      - {task: m075, plot: series, title: m = 0.75}
+      - {task: m100, plot: series, times: [0, 3000], stack: true, title: m = 1}
+      - {task: m100, plot: phase, transient: false, title: m = 1}
+      - {task: m085, plot: series, times: [0, 3000], stack: true, title: m = 0.85}
+      - {task: m085, plot: phase, transient: false, title: m = 0.85}
+      - {task: m075, plot: series, stack: true, title: m = 0.75}
       - {task: m075, plot: phase, title: m = 0.75}
 
 claims:

@@ -26,7 +26,7 @@ figures:
     panels:
       - {task: stability, title: Stability of E*}
       - {task: regimes, title: Simulated regime}
-      - {task: [diagram, branches], title: m = 1}
+      - {task: [diagram, branches], ylim: [2, 7], title: m = 1}
       - {task: exponents, title: a0 = 0.47}
   details:
     caption: The spectrum converging at order 0.99, and the roots that decide with unequal orders.
