@@ -27,9 +27,7 @@ def difference(model, method, step, steps, rhs=None):
     ("method", "order", "a0"),
     [
         ("pece", 0.05, 0.35),
-        ("pece", 0.85, 0.35),
-        ("pece", 0.999, 0.29),
-        ("pece", 1, 0.29),
+        ("pece", (0.85, 0.999, 1), 0.29),
         ("heun", (0.6, 0.95, 1), 0.35),
         ("grunwald", (0.3, 0.9, 1 - 1e-9), 0.35),
     ],
