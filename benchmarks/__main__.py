@@ -14,7 +14,8 @@ from fodyn.analysis.sweep import usable_cores
 from fodyn.files import write_files
 from fodyn.output.blocks import Paragraph
 from fodyn.output.figures.canvas import render
-from fodyn.output.figures.panel import BLUE, Panel
+from fodyn.output.figures.colours import INK
+from fodyn.output.figures.panel import Panel
 from fodyn.output.pages import SIGNATURE, as_markdown
 from fodyn.output.terminal import show
 
@@ -25,7 +26,7 @@ FIGURES = re.compile(r"(?<=<!-- make bench: start -->).*(?=<!-- make bench: end 
 def log_log(curves, across, upward):
     def draw(axes, legend):
         for name, points in curves.items():
-            axes.loglog(*points, marker=".", color=legend.colour(name) if name else BLUE)
+            axes.loglog(*points, marker=".", color=legend.colour(name) if name else INK)
         axes.set(xlabel=across, ylabel=upward)
 
     return draw

@@ -1,4 +1,5 @@
 import ast
+import pkgutil
 import subprocess
 import sys
 
@@ -116,3 +117,13 @@ def test_the_public_api_is_what_the_manual_lists():
         assert name in manual
     with pytest.raises(AttributeError):
         _ = fodyn.integrate
+
+
+@pytest.mark.parametrize("folder", ["benchmarks", "emulation"])
+def test_what_the_scripts_import_from_fodyn_exists(folder):
+    """No test runs them."""
+    names = {name for path in (ROOT / folder).glob("*.py") for name in imports(path)}
+    own = [name for name in names if name.startswith("fodyn")]
+    assert own
+    for name in own:
+        pkgutil.resolve_name(name)
