@@ -1,5 +1,6 @@
 """A config's claim, checked and turned into a test."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -84,7 +85,7 @@ def _value_test(entry: ClaimEntry, task: Task) -> Test:
         if len(entry.formula) != len(values):
             raise InputError(f"expected {len(values)}, one for each `value`")
         closed = [read_formula(text, task, entry.at) for text in entry.formula]
-    return numbers.equals_closed_form(subject, closed)
+    return end_times.unless_the_limit(numbers.equals_closed_form(subject, closed), values)
 
 
 def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
@@ -96,7 +97,10 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
                 raise InputError(f"compares runs, so the task '{task.name}' needs `vary`")
             subject = Subject([read_formula(given, task, at)], at, entry.quantity)
             test = numbers.holds(subject) if way == "holds" else numbers.increases(subject)
-            return end_times.at_any_end(test, subject.formulas)
+            test = end_times.at_any_end(test, subject.formulas)
+            with suppress(InputError):  # it may use what only the end of a run has
+                return end_times.at_any_phase(test, on_path(), at) if way == "holds" else test
+            return test
         case "theorem":
             _check_theorem(task, given, entry.case)
             return theory.applies(given, entry.case)

@@ -8,12 +8,12 @@ import numpy as np
 
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.arrays import Floats
-from fodyn.claims.evidence import Evidence
-from fodyn.claims.measures import Measured, bounded_scope
+from fodyn.claims.evidence import Evidence, Measured
+from fodyn.claims.measures import bounded_scope
 from fodyn.claims.outcome import Outcome
 from fodyn.claims.wording import contrasted
-from fodyn.model.expression import COMPARISONS, Expr, walk
-from fodyn.model.intervals import Bounded, Enclosure, enclose
+from fodyn.model.expression import COMPARISONS, Expr, fold, symbol, walk, with_args
+from fodyn.model.intervals import Bounded, Enclosure, enclose, exactly
 from fodyn.output.numbers import real
 
 _EVEN_PLACES = 4001  # besides the solution's own, since the condition may have a time scale too
@@ -41,12 +41,40 @@ class Course:
         truths = self.enclose(condition, self.places).truth
         if (truths == 0).any():
             return self.places, truths
-        nodes = walk([condition])
-        gaps = [node.args[0] - node.args[1] for node in nodes if node.op in COMPARISONS]
-        gaps += [node.args[1] for node in nodes if node.op == "/"]
+        gaps = [*_gaps(condition), *(n.args[1] for n in walk([condition]) if n.op == "/")]
         calls = np.unique(np.concatenate([[], *map(self._close_calls, gaps)]))
         places = np.unique(np.concatenate([self.places, calls, (calls[1:] + calls[:-1]) / 2]))
         return places, self.enclose(condition, places).truth if len(calls) else truths
+
+    def may_turn(self, condition: Expr) -> bool:
+        """Whether, over the last doublings of t, the extreme of some gap is heading for 0."""
+        windows = np.searchsorted(self.places, self.places[-1] / np.array([8, 4, 2]))
+        for gap in _gaps(condition):
+            values = self.enclose(gap, self.places).value
+            for extreme in np.minimum, np.maximum:
+                early, middle, late = extreme.reduceat(values, windows)
+                before, last = middle - early, late - middle
+                if last * before > 0 > last * late:
+                    ratio = min(last / before, 0.95)  # of a geometric series
+                    if 2 * abs(last) * ratio / (1 - ratio) > abs(late):
+                        return True
+        return False
+
+    def typical_truths(self, condition: Expr, places: Floats) -> Floats:
+        """Where the path is lost, by a tenth of each gap's own range.
+
+        The variables' errors may cancel in a gap, as they do between synchronised systems.
+        """
+        scope = exactly({name: entry.value for name, entry in self.scope(places).items()})
+
+        def widened(node: Expr, args: list[Expr]) -> Expr:
+            if node.op in COMPARISONS:
+                [gap] = enclose([args[0] - args[1]], scope)
+                scope[name := f"({len(scope)})"] = Enclosure.around(0, np.ptp(gap.value) / 10)
+                args = [args[0] + symbol(name), args[1]]
+            return with_args(node, args) if args else node
+
+        return np.broadcast_to(enclose(fold([condition], widened), scope)[0].truth, places.shape)
 
     def _close_calls(self, gap: Expr) -> Floats:
         """Where the gap crosses 0, or turns back so near to 0 that it may cross unseen."""
@@ -66,6 +94,10 @@ class Course:
             best, reach = trials[np.arange(len(best)), heights.argmax(axis=1)], (high - low) / 8
             low, high = np.maximum(best - reach, low), np.minimum(best + reach, high)
         return best
+
+
+def _gaps(condition: Expr) -> list[Expr]:
+    return [node.args[0] - node.args[1] for node in walk([condition]) if node.op in COMPARISONS]
 
 
 def _tabulated(table: Tabulation, places: Floats) -> Bounded:
@@ -99,6 +131,9 @@ def scanned(
     course = course_of(run, rest, start)
     (places, truths), name = course.scan(condition), course.name
     solution = None if isinstance(run.result, Tabulation) else run.solution
+    if solution and np.isnan(truths[lost := places >= solution.lost_at]).any():
+        typical = course.typical_truths(condition, places[lost])
+        truths[lost] = np.where(np.isnan(truths[lost]), typical, truths[lost])
     if len(failures := places[truths == 0]):
         when = f"first at {name} = {real(failures[0], 4)}"
         if solution and failures[0] >= solution.lost_at:

@@ -1,10 +1,13 @@
 """Where the paper gives no end time, a verdict must not hang on the one that is assumed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fodyn.claims.evidence import Evidence, Test
 from fodyn.claims.measures import follows_the_run
 from fodyn.claims.outcome import Outcome
+from fodyn.claims.paths import eventually
+from fodyn.model.expression import apply, number
 from fodyn.model.theory import Formula
 
 
@@ -17,7 +20,34 @@ def at_any_end(test: Test, formulas: Sequence[Formula]) -> Test:
             return outcome
         if (longer := test([run.twice_as_long for run in runs])).holds != outcome.holds:
             return outcome.in_doubt(f"at twice the end time, {longer.computed}")
+        stretch = min(run.far_on.stretch for run in runs)  # runs are compared at one time
+        far = test(
+            [r.far_on if r.far_on.stretch == stretch else r.stretched(stretch) for r in runs]
+        )
+        if far.holds not in (None, outcome.holds):
+            return outcome.in_doubt(f"by t = {stretch * runs[0].scheme.end:.3g}, {far.computed}")
         return _unless_overturned(outcome, test, runs)
+
+    return checked
+
+
+def at_any_phase(test: Test, condition: Formula, at: str | None) -> Test:
+    """A solution that does not come to rest must keep the answer all along its end."""
+    opposite = replace(
+        condition,
+        expression=apply("==", condition.expression, number(0)),
+        text=f"the opposite of {condition.text}",
+    )
+
+    def checked(runs: Sequence[Evidence]) -> Outcome:
+        outcome = test(runs)
+        if outcome.holds is None or not _is_assumed(runs, [condition]):
+            return outcome
+        deciding = [run for run in runs if test([run]).holds == outcome.holds]
+        if restless := [run for run in deciding if not run.limit]:
+            later = eventually(condition if outcome.holds else opposite, at)(restless)
+            return outcome if later.holds else outcome.in_doubt(f"later on, {later.computed}")
+        return outcome
 
     return checked
 
@@ -28,9 +58,7 @@ def unless_the_limit(test: Test, formulas: Sequence[Formula]) -> Test:
     def checked(runs: Sequence[Evidence]) -> Outcome:
         outcome = test(runs)
         in_question = outcome.holds is False and _is_assumed(runs, formulas)
-        if in_question and all(run.fate.regime.rest for run in runs):
-            return _unless_overturned(outcome, test, runs)
-        return outcome
+        return _unless_overturned(outcome, test, runs) if in_question else outcome
 
     return checked
 
@@ -40,8 +68,9 @@ def _is_assumed(runs: Sequence[Evidence], formulas: Sequence[Formula]) -> bool:
 
 
 def _unless_overturned(outcome: Outcome, test: Test, runs: Sequence[Evidence]) -> Outcome:
-    stretch = min(run.far_on.stretch for run in runs)  # runs are compared at one time
-    far = test([r.far_on if r.far_on.stretch == stretch else r.stretched(stretch) for r in runs])
-    if far.holds in (None, outcome.holds):
+    if not all(run.limit for run in runs):
         return outcome
-    return outcome.in_doubt(f"by t = {stretch * runs[0].scheme.end:.3g}, {far.computed}")
+    limit = test([replace(run, last_state=run.limit) for run in runs])
+    if limit.holds in (None, outcome.holds):
+        return outcome
+    return outcome.in_doubt(f"in the limit, {limit.computed}")

@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from fodyn.analysis.attractors.fate import Fate
 from fodyn.analysis.attractors.prognosis import fate_of, linear_fate
 from fodyn.analysis.runs.paths import Budget
 from fodyn.analysis.runs.solution import Solution
 from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
 from fodyn.claims.outcome import Outcome, all_of
 from fodyn.model.intervals import Bounded
 from fodyn.model.model import Model
@@ -18,7 +21,10 @@ from fodyn.solvers.scheme import Scheme
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.result import Result
 
+Measured = tuple[Floats, Floats]  # a state, and its errors
+
 _FAR = 1e6
+_POLISHED = 1e-10  # the relative error of a root
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,7 @@ class Evidence:
     seconds: float  # that each further computation may take
     engine: Engine
     stretch: float = 1  # times the task's end time
+    last_state: Measured | None = None  # in place of the solution's
     _solved: Solution | None = None
 
     @cached_property
@@ -66,6 +73,13 @@ class Evidence:
     @cached_property
     def measured(self) -> Bounded:
         return self.result.claim_values(self.converged, self.fixed_end, self.engine)
+
+    @cached_property
+    def limit(self) -> Measured | None:
+        """The equilibrium that the solution approaches. No limit is exactly reached."""
+        if (rest := self.fate.last.regime.rest) is None:
+            return None
+        return np.array(rest), _POLISHED * np.abs(rest) + self.fate.last.rest_error + 1e-30
 
     @cached_property
     def twice_as_long(self) -> "Evidence":

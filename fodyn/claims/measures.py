@@ -15,8 +15,7 @@ from fodyn.analysis.stability.linearisation import Equilibrium
 from fodyn.analysis.stability.matignon import critical_orders
 from fodyn.analysis.stability.named import named, stability_of, uses_equilibrium
 from fodyn.analysis.stability.theorems import theory_scope
-from fodyn.arrays import Floats
-from fodyn.claims.evidence import Evidence
+from fodyn.claims.evidence import Evidence, Measured
 from fodyn.claims.outcome import Outcome
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
@@ -27,8 +26,6 @@ from fodyn.model.model import ORDER, Model
 from fodyn.model.theory import Formula
 from fodyn.tasks.curves import CurveResult
 from fodyn.tasks.task import Task
-
-Measured = tuple[Floats, Floats]  # a state, and its errors
 
 _OF_EQUILIBRIUM = ("critical_order", "discriminant", "sign_changes", "matches")
 
@@ -65,7 +62,9 @@ def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[B
     """
     model, used = run.model, symbols(formula.expression for formula in formulas)
     measured, state, time = {}, None, math.nan
-    if follows_the_run(run, formulas):
+    if run.last_state:
+        state, measured = run.last_state, {"path_length": Enclosure.around(math.nan)}
+    elif follows_the_run(run, formulas):
         state, time = run.solution.last(), run.solution.grid[-1]
         if "path_length" in used:
             measured["path_length"] = Enclosure.around(*run.solution.length())

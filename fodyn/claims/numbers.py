@@ -70,7 +70,7 @@ def _defaults(scope: Bounded) -> Bounded:
 
 
 def _with_caveats(outcome: Outcome, run: Evidence, formulas: Sequence[Formula]) -> Outcome:
-    if outcome.holds is None and follows_the_run(run, formulas):
+    if outcome.holds is None and follows_the_run(run, formulas) and not run.last_state:
         if stop := run.solution.stop:
             return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
         if math.isfinite(lost := run.solution.lost_at):

@@ -8,16 +8,14 @@ import numpy as np
 from fodyn.analysis.stability.named import named
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.claims.course import course_of, scanned
-from fodyn.claims.evidence import Evidence, Test, for_each_run
-from fodyn.claims.measures import Measured, absent, bounded_scope, located
+from fodyn.claims.evidence import Evidence, Measured, Test, for_each_run
+from fodyn.claims.measures import absent, bounded_scope, located
 from fodyn.claims.outcome import Outcome, unanimous
 from fodyn.claims.wording import limit_text
 from fodyn.model.expression import TIME, Expr, apply, number, symbols
 from fodyn.model.intervals import enclose
 from fodyn.model.theory import Formula
 from fodyn.output.numbers import real, uncertain
-
-_CLEARLY = 1e-6  # of a limit, which is approached and need not be reached
 
 
 def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome]) -> Test:
@@ -42,57 +40,64 @@ def _always(condition: Expr, text: str, run: Evidence, rest: Measured | None) ->
         return outcome.in_doubt(f"it holds from t = {first:g}, the first of the listed times")
     if not outcome.holds or run.fixed_end or isinstance(run.result, Tabulation):
         return outcome
-    if not (longer := scanned(run.twice_as_long, rest, condition, text)).holds:
+    longer = scanned(run.twice_as_long, rest, condition, text)
+    if longer.holds is False or run.twice_as_long.solution.stop:
         return outcome.in_doubt(f"after that, {longer.computed}")
     far = scanned(run.far_on, rest, condition, text) if run.far_on.stretch > 2 else longer
     for later in far, _in_the_limit(run, rest, condition, text):
         if later.holds is False:
             return outcome.in_doubt(f"after that, {later.computed}")
+    if run.fate.regime.is_open and course_of(run.far_on, rest).may_turn(condition):
+        return outcome.in_doubt("the solution has not settled, and is moving towards the edge")
     return outcome
 
 
 def eventually(formula: Formula, at: str | None) -> Test:
-    def test(run: Evidence, rest: Measured | None) -> Outcome:
-        def after_transient(own: Evidence) -> Outcome:
-            return scanned(own, rest, formula.expression, formula.text, own.watch.transient)
-
-        in_the_limit = partial(_in_the_limit, run, rest, formula.expression, formula.text)
-        if not run.fixed_end:
-            return _in_the_end(run, after_transient, in_the_limit())
-        outcome = after_transient(run)
-        is_definite = outcome.holds is not False or run.result.options.transient is not None
-        if is_definite or not run.fate.last.regime.rest or (limit := in_the_limit()).holds is False:
-            return outcome
-        return outcome.in_doubt(f"the transient may be longer, and {limit.computed}")
-
-    return _along(at, test)
+    return _along(at, partial(_eventually, formula.expression, formula.text))
 
 
-def _in_the_end(run: Evidence, judged: Callable[[Evidence], Outcome], limit: Outcome) -> Outcome:
+def _eventually(condition: Expr, text: str, run: Evidence, rest: Measured | None) -> Outcome:
+    if not run.fixed_end:
+        return _in_the_end(condition, text, run, rest)
+    outcome = scanned(run, rest, condition, text, run.watch.transient)
+    is_definite = outcome.holds is not False or run.result.options.transient is not None
+    if is_definite or not run.limit:
+        return outcome
+    if (limit := _in_the_limit(run, rest, condition, text)).holds is False:
+        return outcome
+    return outcome.in_doubt(f"the transient may be longer, and {limit.computed}")
+
+
+def _in_the_end(condition: Expr, text: str, run: Evidence, rest: Measured | None) -> Outcome:
     """The limit decides if it can, and otherwise the stretch in which the solution has settled."""
-    if limit.holds is not None:
+    if (limit := _in_the_limit(run, rest, condition, text)).holds is not None:
         return limit
-    outcome, fate, settled = judged(run.once_settled), run.fate, run.once_settled
+    fate, settled, far = run.fate, run.once_settled, run.far_on
+    outcome = scanned(settled, rest, condition, text, settled.watch.transient)
+    if outcome.holds is None:
+        return outcome
     reached = np.isinf(fate.until) or settled.scheme.end >= 0.99 * fate.until
-    if outcome.holds is not None and not (fate.is_settled and reached and not fate.regime.cause):
+    if not (fate.is_settled and reached) or fate.regime.cause:
         return outcome.in_doubt("the solution has not settled")
-    far = outcome if run.far_on is settled else judged(run.far_on)
-    # Far on, a margin that closes from the right side is lost in the error.
-    if outcome.holds is not None and (far.holds is False) != (outcome.holds is False):
-        return outcome.in_doubt(f"after that, {far.computed}")
+    on_the_edge = run.limit and TIME.name not in symbols([condition])
+    if on_the_edge and not outcome.holds:
+        return outcome.in_doubt(limit.computed)
+    later = outcome if far is settled else scanned(far, rest, condition, text, far.watch.transient)
+    if (later.holds is False) != (outcome.holds is False):
+        return outcome.in_doubt(f"after that, {later.computed}")
+    if not on_the_edge and course_of(far, rest).may_turn(condition):
+        return outcome.in_doubt("it is still moving towards its edge")
     return outcome
 
 
 def _in_the_limit(run: Evidence, rest: Measured | None, condition: Expr, text: str) -> Outcome:
     """At the equilibrium that the solution approaches. On the condition's edge, it is open."""
-    fate = run.fate.last
-    if fate.regime.rest is None or TIME.name in symbols([condition]):
+    if not run.limit or TIME.name in symbols([condition]):
         return Outcome(None, "the limit does not tell")
-    point = np.array(fate.regime.rest)
-    errors = _CLEARLY * np.abs(point) + fate.rest_error + 1e-30
-    truth = float(enclose([condition], bounded_scope(run.model, (point, errors), rest))[0].truth)
+    scope = bounded_scope(run.model, run.limit, rest)
+    truth = float(enclose([condition], scope, ties=False)[0].truth)
     word = {1.0: "holds", 0.0: "fails"}.get(truth, "is on its edge")
-    computed = f"{text} {word} in the limit, {limit_text(run.model, fate)}"
+    computed = f"{text} {word} in the limit, {limit_text(run.model, run.fate.last)}"
     return Outcome(None if np.isnan(truth) else bool(truth), computed)
 
 

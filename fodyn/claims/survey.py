@@ -64,7 +64,7 @@ class Survey:
         labels = [
             _label(f.regime) if a is False else "" for a, f in zip(answers, fates, strict=True)
         ]
-        counts = Counter(label or "open" for label in labels).most_common(6)
+        counts = Counter(label or "open" for label in labels).most_common()
         text = ", ".join(f"{label} at {count}" for label, count in counts)
         return Outcome(
             (not any(answers) and _leaves_no_room(labels)) or None, f"{text} of {len(rows)} values"

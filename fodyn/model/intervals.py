@@ -57,7 +57,8 @@ def exactly(scope: Mapping[str, ArrayLike]) -> Bounded:
     return {name: Enclosure.around(value) for name, value in scope.items()}
 
 
-def enclose(roots: Sequence[Expr], scope: Bounded) -> list[Enclosure]:
+def enclose(roots: Sequence[Expr], scope: Bounded, *, ties: bool = True) -> list[Enclosure]:
+    """Without `ties`, sides that cannot be told apart leave any comparison open."""
     found: dict[Expr, Enclosure] = {}
     values = {name: entry.value for name, entry in scope.items()}
     with np.errstate(all="ignore"):
@@ -69,7 +70,7 @@ def enclose(roots: Sequence[Expr], scope: Bounded) -> list[Enclosure]:
                 value = OPERATIONS[node.op](*(arg.value for arg in args))
                 if node.op in COMPARISONS:
                     scale = term_size(node.args[0], node.args[1], values)
-                    low, high = _compared(node.op, args[0], args[1], scale)
+                    low, high = _compared(node.op, args[0], args[1], scale, ties)
                 else:
                     low, high = _bounds(node.op, args)
             unknown = np.where(np.isnan(value), np.nan, np.inf)
@@ -115,13 +116,15 @@ def _bounds(op: str, args: Sequence[Enclosure]) -> tuple[Any, Any]:
     return np.where(pole, -np.inf, low), np.where(pole, np.inf, high)
 
 
-def _compared(relation: str, left: Enclosure, right: Enclosure, scale: Any) -> tuple[Any, Any]:
+def _compared(
+    relation: str, left: Enclosure, right: Enclosure, scale: Any, ties: bool
+) -> tuple[Any, Any]:
     """The least and the most that the comparison can be."""
     if relation in (">", ">="):
         relation, left, right = relation.replace(">", "<"), right, left
     low = np.where(left.low == right.high, 0, left.low - right.high)
     high = np.where(left.high == right.low, 0, left.high - right.low)
-    rounding, tie = _ROUNDING * scale, _TIE * scale + _UNDERFLOW * (low < high)
+    rounding, tie = _ROUNDING * scale, ties * (_TIE * scale + _UNDERFLOW * (low < high))
     if relation == "<":
         return 1.0 * (high < -rounding), 1.0 * ~((low > rounding) | (low == 0))
     if relation == "<=":

@@ -50,6 +50,6 @@ def uncertain(value: float, error: float, digits: int = 6) -> str:
     if not math.isfinite(value) or error <= 0.5 * 10.0**-digits * abs(value):
         return real(value, digits)
     if not math.isfinite(error):
-        return f"about {real(value, 2)}, with no bound on the error"
+        return f"{real(value, 2)} ± ?"
     places = 1 - math.floor(math.log10(error))
     return f"{real(round(value, places), digits)} ± {real(error, 2)}"

@@ -86,3 +86,29 @@ def test_a_limit_among_many_equilibria_is_followed_to_the_end(verdicts):
     late = solve(system(0.8, [0.99, 0.01], S="-S*I/2", I="S*I/2 - I/10"), times=[1e14])["S"][-1]
     claims = [f"eventually: S < {late + side * 1e-3}" for side in (1, -1)]
     assert verdicts(model, "assumed: {end: 200}", *claims) == "+-"
+
+
+def test_a_variable_that_dies_out_beside_a_cycle_is_not_taken_as_settled(verdicts):
+    model = "equations: {x: v, v: (1 - x^2)*v - x, e: -3*e}, initial: [2, 0, 1], order: 0.9"
+    claims = "eventually: e < 1e-5", "eventually: e > 1e-5", "holds: e > 1e-5", "eventually: e < 1"
+    assert verdicts(model, "assumed: {end: 100}", *claims) == "???+"
+
+
+def test_the_last_state_of_a_cycle_is_luck(verdicts):
+    model = "equations: {x: v, v: -x}, initial: [1, 0], order: 1"
+    assert verdicts(model, "assumed: {end: 125.66}", "holds: x > 0", "holds: x < 2") == "?+"
+
+
+def test_synchronisation_shows_through_chaos(verdicts):
+    model = (
+        "equations: {x: 10*(y - x), y: x*(28 - z) - y, z: x*y - 8/3*z, Y: x*(28 - Z) - Y, "
+        "Z: x*Y - 8/3*Z}, initial: [1, 1, 1, 5, 5], order: 1"
+    )
+    claims = "eventually: abs(Z - z) < 0.01", "eventually: abs(Z - z) > 0.01"
+    assert verdicts(model, "end: 200, transient: 100", *claims) == "+-"
+
+
+def test_a_slow_approach_is_judged_at_its_limit(verdicts):
+    model = "equations: {x: 1000 - x}, initial: [0], order: 0.3"
+    claims = ["eventually: abs(x - 1000) < 1e-4", "printed: 1000.0000, value: x"]
+    assert verdicts(model, "assumed: {end: 100}", *claims, "value: x, formula: 1000") == "+??"
