@@ -20,7 +20,7 @@ def check_writable(path: Path) -> None:
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if not folder.is_dir():
             raise NotADirectoryError(errno.ENOTDIR, f"{folder.name} is not a folder")
-        if not os.access(folder, os.W_OK):
+        if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
 
@@ -37,8 +37,11 @@ def write_files(files: Mapping[Path, Content], *, durable: bool = True) -> None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if path.is_dir():
                     raise IsADirectoryError(errno.EISDIR, "a folder has this name")
+                check_writable(path)  # a rename would pass over the file's own protection
                 drafts[path] = _beside(path)
                 _write(drafts[path], content, durable)
+                with suppress(OSError):
+                    shutil.copymode(path, drafts[path])
         _replace_all(drafts)
     finally:
         _remove(drafts.values())

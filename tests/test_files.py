@@ -52,6 +52,19 @@ def test_a_file_that_cannot_be_replaced_leaves_all_as_they_were(
         assert error.value.filename == str(tmp_path / locked)
 
 
+def test_a_files_protection_is_kept(tmp_path, monkeypatch):
+    path = tmp_path / "a.csv"
+    write_files({path: "old"})
+    path.chmod(0o600)
+    mode = path.stat().st_mode
+    write_files({path: "new"})
+    assert path.stat().st_mode == mode
+    monkeypatch.setattr("os.access", lambda asked, _: asked != path)  # root may write anything
+    with pytest.raises(PermissionError):
+        write_files({path: "newer"})
+    assert path.read_text() == "new"
+
+
 def test_an_error_names_the_wanted_file(tmp_path):
     (tmp_path / "taken").mkdir()
     with pytest.raises(IsADirectoryError) as error:

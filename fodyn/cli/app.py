@@ -1,6 +1,7 @@
 """The command line. Heavy libraries load inside the commands, so that help is instant."""
 
 import os
+import signal
 import sys
 from typing import Annotated, Any, Literal
 
@@ -9,7 +10,7 @@ import typer
 from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.cli import flags
 from fodyn.cli.flags import completer, switch, valued
-from fodyn.cli.status import exit_status
+from fodyn.cli.status import exit_status, report_fault
 from fodyn.cli.streams import prepare_streams
 from fodyn.cli.task_commands import task_command
 from fodyn.tasks.registry import COMMANDS, DECLARATIONS
@@ -170,4 +171,9 @@ def main() -> None:
     # The matrices are small and sweeps bring their own threads, so BLAS's would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
-    app(prog_name="fodyn")
+    # A batch system ends a job with this signal. Unwinding removes the drafts of its files.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        app(prog_name="fodyn")
+    except Exception:  # Python's own status, 1, would mean a changed verdict
+        sys.exit(report_fault())

@@ -1,7 +1,6 @@
 """The `run` command."""
 
 import sys
-import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, field
@@ -12,7 +11,13 @@ import typer
 
 from fodyn.analysis.sweep import Engine
 from fodyn.cli.arguments import read_layer
-from fodyn.cli.status import BAD_INPUT, DONE, INTERNAL_ERROR, NOT_AS_EXPECTED, complain
+from fodyn.cli.status import (
+    BAD_INPUT,
+    DONE,
+    NOT_AS_EXPECTED,
+    complain,
+    report_fault,
+)
 from fodyn.errors import ClusterLostError, InputError, unknown
 from fodyn.experiment.plan import Experiment, plan_experiment
 from fodyn.experiment.publishing import check_folder, publish, publish_index
@@ -53,8 +58,7 @@ class _Tally:
             self.status = max(self.status, complain(error))
             self.has_cluster &= not isinstance(error, ClusterLostError)
         except Exception:
-            tell(f"a fault in fodyn; please report it.\n{traceback.format_exc()}", "error")
-            self.status = INTERNAL_ERROR
+            self.status = report_fault()
 
 
 def run_configs(
@@ -117,7 +121,13 @@ def _run_one(
             )
     tally.status = max(tally.status, DONE if done.as_recorded else NOT_AS_EXPECTED)
     try:
-        tally.files += publish(done, folder, output.formats, output.html)
+        tally.files += publish(
+            done,
+            folder,
+            output.formats,
+            output.html,
+            lambda file, flaw: announce(f"{file}: {flaw}", "warning"),
+        )
     finally:  # neither a full disk nor a closed pipe should cost the other its results
         if not output.as_json:
             _show(done, output)

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,9 @@ def run_task(
                 from fodyn.output.figures.canvas import render
 
                 panels = result.default_panels(*overlaid)
-                files[plot] = render(panels, len(panels), plot.suffix[1:].lower())
+                files[plot] = render(
+                    panels, len(panels), plot.suffix[1:].lower(), partial(tell, kind="warning")
+                )
             write_files(files)
         finally:  # neither a full disk nor a closed pipe should cost the other its results
             _show([result, *overlaid], as_json)

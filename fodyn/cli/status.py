@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -31,6 +32,13 @@ def complain(error: Exception) -> int:
         message = "out of memory. Keep fewer steps with --every, or use fewer points"
     tell(message, "error")
     return BAD_INPUT
+
+
+def report_fault() -> int:
+    from fodyn.output.terminal import tell
+
+    tell(f"a fault in fodyn; please report it.\n{traceback.format_exc()}", "error")
+    return INTERNAL_ERROR
 
 
 @contextmanager

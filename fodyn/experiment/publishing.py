@@ -1,7 +1,8 @@
 """The files of a completed experiment, and the index over several."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
@@ -19,6 +20,8 @@ from fodyn.output.json_data import dumps
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
 from fodyn.tasks.task import Task
+
+Warn = Callable[[str, str], None]  # of a file, and its flaw
 
 RESULTS, RESOLVED, PAGE = "results.json", "resolved.yaml", "report.html"
 _SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": RESOLVED_SIGNATURE}
@@ -53,13 +56,15 @@ def _data_names(task: Task) -> list[str]:
     return [f"{file_name(task.name)}{suffix}.csv" for suffix in suffixes]
 
 
-def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -> list[Path]:
+def publish(
+    done: Completed, folder: Path, formats: Sequence[str], html: bool, warn: Warn
+) -> list[Path]:
     """Write the figures as PNG and in `formats`, the data, the resolved config and the report.
 
     A page or a format that an earlier run wrote is written again, so that none goes stale.
     """
     experiment, config = done.experiment, done.experiment.config
-    pictures = _pictures(done, folder, ["png", *formats]) if config.figures else {}
+    pictures = _pictures(done, folder, ["png", *formats], warn) if config.figures else {}
     summary = Summary(
         experiment.name,
         config.title or experiment.name,
@@ -92,7 +97,9 @@ def publish(done: Completed, folder: Path, formats: Sequence[str], html: bool) -
     return _write(folder, files)
 
 
-def _pictures(done: Completed, folder: Path, formats: Sequence[str]) -> dict[str, bytes]:
+def _pictures(
+    done: Completed, folder: Path, formats: Sequence[str], warn: Warn
+) -> dict[str, bytes]:
     from fodyn.output.figures.canvas import render
 
     experiment = done.experiment
@@ -103,7 +110,7 @@ def _pictures(done: Completed, folder: Path, formats: Sequence[str]) -> dict[str
         for file_format in FORMATS:
             file = f"{file_name(name)}.{file_format}"
             if file_format in formats or (folder / file).exists():
-                pictures[file] = render(panels, figure.page, file_format)
+                pictures[file] = render(panels, figure.page, file_format, partial(warn, file))
     return pictures
 
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import signal
 import socket
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from distributed import Client, LocalCluster
 
 import fodyn
 from fodyn.analysis.cluster import parcel
-from tests.analysis.processes import FODYN, SWEEP, chunks_in, wait_until
+from tests.analysis.processes import FODYN, POSIX, SWEEP, chunks_in, wait_until
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 DASK = "from dask.__main__ import main; main()"
@@ -84,6 +85,17 @@ def test_a_lost_cluster_stops_a_config_and_keeps_its_chunks(
     assert "Run it again" in said[-1]
     assert len(said) <= 3
     assert chunks_in(tmp_path)
+
+
+@pytest.mark.skipif(not POSIX, reason="needs a signal that freezes a process")
+def test_a_frozen_worker_counts_as_lost(cluster, cli, monkeypatch):
+    monkeypatch.setattr("fodyn.analysis.cluster.dispatch._SILENCE", 1)
+    monkeypatch.setenv("FODYN_WORKER_WAIT", "0.1")
+    worker = cluster.worker()
+    cluster.await_workers(1)
+    worker.send_signal(signal.SIGSTOP)
+    ran = cli(f"{SWEEP} --scheduler {cluster.address}")
+    assert (ran.status, "no workers left" in ran.err) == (69, True)
 
 
 @pytest.fixture(scope="module")

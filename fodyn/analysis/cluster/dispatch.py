@@ -4,10 +4,12 @@ import logging
 import math
 import os
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager, suppress
+from inspect import signature
 from typing import Any, TypeVar
 
 from fodyn.analysis.cluster.address import check_scheduler, refusal
@@ -20,6 +22,7 @@ T = TypeVar("T")
 # Seconds:
 _WORKER_WAIT = "60"
 _SCHEDULER_WAIT = 30
+_SILENCE = 30  # after which a worker is taken for gone, as when its machine sleeps
 _ROLL_CALL = 0.5
 
 _CALLS_PER_THREAD = 2  # so that a worker has its next call at hand
@@ -35,6 +38,7 @@ class Cluster:
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._address, self._warn = address.strip(), warn
         self._has_answered = self._has_worked = False
+        self._heartbeats: dict[str, tuple[float, float]] = {}  # the last, and when it was noticed
         self._unfit: dict[str, str] = {}  # workers, with the reason
         try:
             with within("FODYN_WORKER_WAIT"):
@@ -141,7 +145,22 @@ class Cluster:
         if client.status != "running":
             raise self._scheduler_lost()
         with self._needing_the_scheduler(client):
-            return dict(client.sync(client.scheduler.ncores, callback_timeout=_SCHEDULER_WAIT))
+            # Later versions of dask list only a few workers, unless they are told.
+            every = (
+                {"n_workers": -1}
+                if "n_workers" in signature(client.scheduler_info).parameters
+                else {}
+            )
+            found = client.sync(
+                client.scheduler.identity, **every, callback_timeout=_SCHEDULER_WAIT
+            )
+        now, threads = time.monotonic(), {}
+        for address, worker in found["workers"].items():
+            if self._heartbeats.get(address, (None,))[0] != worker["last_seen"]:
+                self._heartbeats[address] = worker["last_seen"], now
+            if now - self._heartbeats[address][1] < _SILENCE:
+                threads[address] = worker["nthreads"]
+        return threads
 
     def _shortage(self) -> str:
         if self._unfit:
@@ -188,7 +207,9 @@ def _quiet_dask() -> Iterator[None]:
     for logger in levels:
         logger.setLevel(logging.CRITICAL + 1)
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Mismatched versions")
+            yield
     finally:
         for logger, level in levels.items():
             logger.setLevel(level)

@@ -3,7 +3,7 @@
 import io
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,10 +22,15 @@ _PNG_DPI, _VECTOR_DPI = 200, 300  # the second is for dense parts, which are ima
 _NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def render(panels: Sequence[Panel], page: Page | int, file_format: str) -> bytes:
+def render(
+    panels: Sequence[Panel],
+    page: Page | int,
+    file_format: str,
+    warn: Callable[[str], None] | None = None,
+) -> bytes:
     """A number in place of the page is that of the columns."""
     page = Page(len(panels), page) if isinstance(page, int) else page
-    with styled(page.points):
+    with styled(page.points, warn):
         figure = _composed(panels, page)
         figure.set_layout_engine(None)  # it has run, and would run again in a draw of its own
         if file_format == "png":

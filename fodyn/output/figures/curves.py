@@ -50,7 +50,17 @@ def draw_line(points: Floats, look: Look, axes: Axes) -> None:
         axes.plot(*points[first : last + 1].T, **look)
 
 
-def mark_failure(curves: Sequence[Curve], axes: Axes) -> None:
+def is_blank(curves: Sequence[Curve]) -> bool:
+    return not any(np.isfinite(curve.points).all(axis=1).any() for curve in curves)
+
+
+def mark_what_is_missing(curves: Sequence[Curve], axes: Axes, log: bool = False) -> None:
+    remark = ""
     if failures := [curve.failure for curve in curves if curve.failure]:
         time, outcome = min(failures)
-        axes.set_title(f"{outcome} at $t$ = {time:g}", loc="right", color=RED)
+        remark = f"{outcome} at $t$ = {time:g}"
+    elif is_blank(curves):
+        remark = "no steps to show"
+    elif log and not all((curve.points[1:, 1] > 0).all() for curve in curves):
+        remark = "not all positive"
+    axes.set_title(remark, loc="right", color=RED)

@@ -9,7 +9,7 @@ import numpy as np
 from fodyn.arrays import Flags, Floats
 from fodyn.output.figures.colours import BLACK, RED
 from fodyn.output.figures.crowding import area, width_shares
-from fodyn.output.figures.curves import Curve, draw_line, looks_of, mark_failure
+from fodyn.output.figures.curves import Curve, draw_line, is_blank, looks_of, mark_what_is_missing
 from fodyn.output.figures.labels import typeset
 from fodyn.output.figures.legend import Legend
 from fodyn.output.figures.panel import Drawing, Frame
@@ -36,7 +36,7 @@ class Portrait:
                 "start", marker="*", markersize=8, color=BLACK, linestyle="", markeredgewidth=0
             )
             axes.plot(*self.starts.T, **star, **within, zorder=4)
-        if len(self.rests):
+        if len(self.rests) and not is_blank(self.curves):
             ring = legend.add("equilibrium", marker="o", fillstyle="none", color=RED, linestyle="")
             axes.plot(*self.rests.T, **ring, **within, markeredgewidth=1.2, zorder=5)
         for letter, name in zip("xyz", self.names, strict=False):
@@ -58,9 +58,9 @@ class Portrait:
             for share in np.unique(own):
                 points = _segments(curve.points, own == share)
                 draw_line(points, look | {"linewidth": _WIDTH * share}, axes)
-        for backdrop in self.backdrops:
+        for backdrop in () if is_blank(self.curves) else self.backdrops:
             backdrop(axes, legend)
-        mark_failure(self.curves, axes)
+        mark_what_is_missing(self.curves, axes)
 
     def _clearer_view(self, axes: Any) -> tuple[float, float]:
         """The usual one, unless that shows an attractor edge-on."""

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fodyn.arrays import Floats
-from fodyn.output.figures.curves import Curve, draw_line, looks_of, mark_failure, travel
+from fodyn.output.figures.curves import (
+    Curve,
+    draw_line,
+    is_blank,
+    looks_of,
+    mark_what_is_missing,
+    travel,
+)
 from fodyn.output.figures.labels import listed, typeset
 from fodyn.output.figures.legend import Legend
 from fodyn.output.figures.panel import Axes
@@ -52,10 +59,12 @@ def draw_series(
         width = max(0.9 * _BUSY / max(strokes, _BUSY), 0.3)
         alpha = 0.55 if strokes > _SOLID and len(own) > 1 else None
         draw_line(curves[k].points, looks[k] | {"linewidth": width, "alpha": alpha}, axes)
-    mark_failure(curves, axes)
+    mark_what_is_missing(curves, axes, log)
     letters = 32 if len(own) == len(curves) else 15  # a strip is lower than a panel
     axes.set_xlabel(typeset(names[0]))
     axes.set_ylabel(listed(names[1:], letters), linespacing=1)
     axes.margins(x=0)
+    if is_blank(curves):
+        axes.set(xticks=[], yticks=[])
     if log and any((curves[k].points[:, 1] > 0).any() for k in own):
         axes.set_yscale("log", nonpositive="mask")

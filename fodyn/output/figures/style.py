@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,16 +32,23 @@ _FONT_SHARES = {
     "ytick.labelsize": 0.85,
     "legend.fontsize": 0.9,
 }
+_FLAWS = {  # by what matplotlib's warning says
+    "missing from font": "the font lacks a letter of a label, which is drawn as a box",
+    "collapsed to zero": "the figure is too small for its labels. Enlarge it, or lower font_size",
+}
 
 
 @contextmanager
-def styled(points: float = 10) -> Iterator[None]:
+def styled(points: float = 10, warn: Callable[[str], None] | None = None) -> Iterator[None]:
     load_matplotlib()
     from matplotlib import style
 
     fonts = {key: share * points for key, share in _FONT_SHARES.items()}
-    with style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
+    with style.context(["default", _STYLE | fonts]), warnings.catch_warnings(record=True) as caught:
         # A letter that the fonts lack, or a crowded layout, should not stop a run.
-        warnings.simplefilter("ignore")
+        warnings.simplefilter("always")
         logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)
         yield
+    for sign, message in _FLAWS.items():
+        if warn and any(sign in str(warning.message) for warning in caught):
+            warn(message)

@@ -31,6 +31,7 @@ from fodyn.tasks.simulate.plane import backdrops, check_plane
 from fodyn.tasks.simulate.tables import runs_table, simulation_blocks
 from fodyn.thinning import BLOCK, Outline
 
+_MOST_RINGS = 5  # that were not asked for; more would bury the path
 _MOST_SHOWN = {"series": 8, "phase": 3}
 _PHASE_KEYS = ("show", "at", "times", "transient", "nullclines", "field", "zlim", "zlabel", "view")
 
@@ -207,6 +208,7 @@ class SimulateResult(CurveResult, Simulation):
             reach = (high - low).max()
             points = [p for p in points if np.count_nonzero(p) == most]
             points = [p for p in points if ((p > low - reach) & (p < high + reach)).all()]
+            points = points if len(points) <= _MOST_RINGS else []
         points.sort(key=lambda point: float(np.abs(point - self.states[-1]).max()))
         return np.reshape(points, (-1, len(model.variables)))
 
