@@ -21,10 +21,8 @@ def at_any_end(test: Test, formulas: Sequence[Formula]) -> Test:
         if (longer := test([run.twice_as_long for run in runs])).holds != outcome.holds:
             return outcome.in_doubt(f"at twice the end time, {longer.computed}")
         stretch = min(run.far_on.stretch for run in runs)  # runs are compared at one time
-        far = test(
-            [r.far_on if r.far_on.stretch == stretch else r.stretched(stretch) for r in runs]
-        )
-        if far.holds not in (None, outcome.holds):
+        later = [r.far_on if r.far_on.stretch == stretch else r.stretched(stretch) for r in runs]
+        if all(later) and (far := test([*filter(None, later)])).holds not in (None, outcome.holds):
             return outcome.in_doubt(f"by t = {stretch * runs[0].scheme.end:.3g}, {far.computed}")
         return _unless_overturned(outcome, test, runs)
 

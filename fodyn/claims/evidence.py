@@ -83,37 +83,31 @@ class Evidence:
 
     @cached_property
     def twice_as_long(self) -> "Evidence":
-        return self.stretched(2)
+        return replace(self, stretch=2)
 
     @cached_property
     def once_settled(self) -> "Evidence":
         """As long as the fate took to show, if that can be afforded, and at least twice as long."""
-        until = self.fate.last.until / self.scheme.end
-        return self._affordable([until if math.isfinite(until) else _FAR, 32, 8])
+        wanted = self.fate.last.until / self.scheme.end
+        wanted = wanted if math.isfinite(wanted) else _FAR
+        tries = (self.stretched(factor) for factor in (wanted, 32, 8) if factor <= wanted)
+        return next(filter(None, tries), self.twice_as_long)
 
     @cached_property
     def far_on(self) -> "Evidence":
         """Much longer still where the solution comes to rest, since that costs little."""
         settled = self.once_settled
-        return (
-            self._affordable([_FAR * settled.stretch], settled)
-            if self.fate.last.regime.rest
-            else settled
+        return (self.stretched(_FAR * settled.stretch) if self.limit else None) or settled
+
+    def stretched(self, factor: float) -> "Evidence | None":
+        """Past twice the end time, only `adaptive` is affordable, and not always."""
+        if factor <= 2:
+            return self.twice_as_long
+        longer = replace(self, stretch=factor)
+        solved = self.converged and Solution.by_adaptive(
+            self.model, longer.scheme, self.seconds / 2
         )
-
-    def stretched(self, factor: float) -> "Evidence":
-        return replace(self, stretch=factor * self.stretch, _solved=None)
-
-    def _affordable(
-        self, factors: Sequence[float], default: "Evidence | None" = None
-    ) -> "Evidence":
-        for factor in factors if self.converged else ():
-            longer = self.stretched(factor)
-            if not 2 < factor <= factors[0]:
-                continue
-            if solved := Solution.by_adaptive(self.model, longer.scheme, self.seconds / 2):
-                return replace(longer, _solved=solved)
-        return default or self.twice_as_long
+        return replace(longer, _solved=solved) if solved else None
 
 
 Test = Callable[[Sequence[Evidence]], Outcome]

@@ -20,8 +20,9 @@ from fodyn.solvers.observers.watch import Watch
 _LATER = (2, 8, 32, 1e3, 1e6, 1e12, 1e24, 1e40)  # times the end time
 _TRIAL = 0.4  # seconds
 _WANDERING = ("chaos", "irregular")
-# As shares of a variable's size, the changes in a limit at which it is
-_FOUND, _ELUSIVE = 1e-7, 0.1
+# The error of a limit, as a share of each variable's size:
+_FOUND = 1e-7  # a longer run is not needed
+_ELUSIVE = 0.1  # it is no limit
 
 
 def linear_fate(model: Model) -> Fate | None:
