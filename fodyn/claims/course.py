@@ -11,7 +11,7 @@ from fodyn.arrays import Floats
 from fodyn.claims.evidence import Evidence, Measured
 from fodyn.claims.measures import bounded_scope
 from fodyn.claims.outcome import Outcome
-from fodyn.claims.wording import contrasted
+from fodyn.claims.wording import contrasted, cut_short
 from fodyn.model.expression import COMPARISONS, Expr, fold, symbol, walk, with_args
 from fodyn.model.intervals import Bounded, Enclosure, enclose, exactly
 from fodyn.output.numbers import real
@@ -140,7 +140,7 @@ def scanned(
             when = f"at some time after t = {real(solution.lost_at, 3)}"
         return Outcome(False, f"{text} fails, {when}{_worst(course, condition, failures)}")
     if solution and solution.stop:
-        return Outcome(None, f"the solution does not reach the end time: {solution.stop.reason}")
+        return Outcome(None, cut_short(solution.stop))
     if len(unknown := places[np.isnan(truths)]):
         if len(undefined := unknown[np.isnan(course.enclose(condition, unknown).value)]):
             return Outcome(None, f"{text} is undefined at {name} = {real(undefined[0], 4)}")

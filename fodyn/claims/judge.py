@@ -8,6 +8,7 @@ from fodyn.claims.claim import Claim
 from fodyn.claims.evidence import Evidence
 from fodyn.claims.outcome import Outcome
 from fodyn.output.report import ClaimVerdict, Finding
+from fodyn.solvers.scheme import ADAPTIVE
 from fodyn.tasks.result import Result
 from fodyn.tasks.task import Task, written
 
@@ -46,7 +47,7 @@ def judge(
 
 
 def _has_fixed_step(task: Task) -> bool:
-    return task.steps_in_time and task.options.method != "adaptive"
+    return task.steps_in_time and task.options.method != ADAPTIVE
 
 
 def _only_by_the_scheme(converged: Outcome, own: Outcome, runs: Sequence[Evidence]) -> Outcome:

@@ -1,7 +1,7 @@
 """The names that a claim's expressions may use, and their values with their errors."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product, zip_longest
 
@@ -16,7 +16,7 @@ from fodyn.analysis.stability.matignon import critical_orders
 from fodyn.analysis.stability.named import named, stability_of, uses_equilibrium
 from fodyn.analysis.stability.theorems import theory_scope
 from fodyn.claims.evidence import Evidence, Measured
-from fodyn.claims.outcome import Outcome
+from fodyn.claims.outcome import Outcome, unanimous
 from fodyn.errors import InputError
 from fodyn.model.axis import Points
 from fodyn.model.expression import TIME, symbols
@@ -78,7 +78,7 @@ def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[B
         undefined = dict.fromkeys(used, Enclosure.around(math.nan))
         return [undefined | {"matches": count} | measured | bounded_scope(model, state, None, time)]
     for equilibrium in matches:
-        rest = located(model, equilibrium)
+        rest = _located(model, equilibrium)
         own = _of_equilibrium(model, equilibrium) | {"matches": count}
         own["distance"] = _distance(state, rest) if state else Enclosure.around(math.nan)
         found.append(own | measured | bounded_scope(model, state, rest, time))
@@ -102,10 +102,24 @@ def bounded_scope(
     return {n: Enclosure(*(np.asarray(own[n]) for own in (value, low, high))) for n in value}
 
 
-def located(model: Model, equilibrium: Equilibrium) -> Measured:
+def _located(model: Model, equilibrium: Equilibrium) -> Measured:
     point, within = equilibrium.coordinates, anchored(model, stability_of(model).totals)
     [errors] = Equations.of(within).uncertainties(point[None], Points.of(model).parameters)
     return point, np.nan_to_num(errors) + 4 * np.spacing(np.abs(point)) * (point != 0)
+
+
+def at_each_named(model: Model, at: str, test: Callable[[Equilibrium], Outcome]) -> Outcome:
+    outcomes = list(map(test, named(model, at)))
+    return unanimous(outcomes, at) if outcomes else absent(model, at)
+
+
+def at_each_rest(
+    model: Model, at: str | None, test: Callable[[Measured | None], Outcome]
+) -> Outcome:
+    """The same, with each one's place and its errors. Without a name, the test runs once."""
+    if at is None:
+        return test(None)
+    return at_each_named(model, at, lambda equilibrium: test(_located(model, equilibrium)))
 
 
 def absent(model: Model, at: str | None) -> Outcome:

@@ -13,7 +13,7 @@ from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.measures import absent, follows_the_run, scopes
 from fodyn.claims.outcome import Outcome, unanimous
 from fodyn.claims.printed import Printed
-from fodyn.claims.wording import contrasted, shown
+from fodyn.claims.wording import contrasted, cut_short, shown
 from fodyn.model.expression import COMPARISONS, walk
 from fodyn.model.intervals import Bounded, Enclosure, enclose, term_size
 from fodyn.model.theory import Formula
@@ -72,7 +72,7 @@ def _defaults(scope: Bounded) -> Bounded:
 def _with_caveats(outcome: Outcome, run: Evidence, formulas: Sequence[Formula]) -> Outcome:
     if outcome.holds is None and follows_the_run(run, formulas) and not run.last_state:
         if stop := run.solution.stop:
-            return Outcome(None, f"the solution does not reach the end time: {stop.reason}")
+            return Outcome(None, cut_short(stop))
         if math.isfinite(lost := run.solution.lost_at):
             return Outcome(None, f"no two runs agree past t = {real(lost, 3)}")
     if outcome.holds is False and (doubt := run.result.claim_doubt):

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from fodyn.analysis.stability.named import named
 from fodyn.analysis.tabulation import Tabulation
 from fodyn.claims.course import course_of, scanned
 from fodyn.claims.evidence import Evidence, Measured, Test, for_each_run
-from fodyn.claims.measures import absent, bounded_scope, located
-from fodyn.claims.outcome import Outcome, unanimous
+from fodyn.claims.measures import at_each_rest, bounded_scope
+from fodyn.claims.outcome import Outcome
 from fodyn.claims.wording import limit_text
 from fodyn.model.expression import TIME, Expr, apply, number, symbols
 from fodyn.model.intervals import enclose
@@ -19,13 +18,7 @@ from fodyn.output.numbers import real, uncertain
 
 
 def _along(at: str | None, test: Callable[[Evidence, Measured | None], Outcome]) -> Test:
-    def on_run(run: Evidence) -> Outcome:
-        if at is None:
-            return test(run, None)
-        outcomes = [test(run, located(run.model, e)) for e in named(run.model, at)]
-        return unanimous(outcomes, at) if outcomes else absent(run.model, at)
-
-    return for_each_run(on_run)
+    return for_each_run(lambda run: at_each_rest(run.model, at, partial(test, run)))
 
 
 def always(formula: Formula, at: str | None) -> Test:

@@ -1,11 +1,10 @@
 """Claims about equilibria and theorems."""
 
 from fodyn.analysis.stability.linearisation import Equilibrium
-from fodyn.analysis.stability.named import named
 from fodyn.analysis.stability.theorems import TheoremCheck, check_theorem
-from fodyn.claims.evidence import Evidence, Test, for_each_run
-from fodyn.claims.measures import absent, bounded_scope, located
-from fodyn.claims.outcome import Outcome, unanimous
+from fodyn.claims.evidence import Evidence, Measured, Test, for_each_run
+from fodyn.claims.measures import at_each_named, at_each_rest, bounded_scope
+from fodyn.claims.outcome import Outcome
 from fodyn.output.numbers import comparison, real
 
 
@@ -17,11 +16,7 @@ def has_stability(verdict: str, at: str) -> Test:
             reason = f"critical order {real(order)}"
         return Outcome(agrees, f"{at} is {equilibrium.verdict}" + (reason and f" ({reason})"))
 
-    def on_run(run: Evidence) -> Outcome:
-        outcomes = list(map(on_equilibrium, named(run.model, at)))
-        return unanimous(outcomes, at) if outcomes else absent(run.model, at)
-
-    return for_each_run(on_run)
+    return for_each_run(lambda run: at_each_named(run.model, at, on_equilibrium))
 
 
 def applies(theorem: str, case: str | None) -> Test:
@@ -42,11 +37,10 @@ def applies(theorem: str, case: str | None) -> Test:
         return Outcome(True, "every premise and condition holds")
 
     def on_run(run: Evidence) -> Outcome:
-        model, at = run.model, run.model.theory.theorems[theorem].at
-        outcomes = []
-        for rest in [located(model, e) for e in named(model, at)] if at else [None]:
-            scope = bounded_scope(model, None, rest)
-            outcomes.append(on_check(check_theorem(model, theorem, rest and rest[0], scope)))
-        return unanimous(outcomes, at) if outcomes else absent(model, at)
+        def at_rest(rest: Measured | None) -> Outcome:
+            scope = bounded_scope(run.model, None, rest)
+            return on_check(check_theorem(run.model, theorem, rest and rest[0], scope))
+
+        return at_each_rest(run.model, run.model.theory.theorems[theorem].at, at_rest)
 
     return for_each_run(on_run)

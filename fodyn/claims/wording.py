@@ -9,6 +9,7 @@ from fodyn.analysis.stability.theorems import name_of
 from fodyn.model.intervals import Enclosure
 from fodyn.model.model import Model
 from fodyn.output.numbers import grouped, uncertain
+from fodyn.solvers.stops.causes import Stop
 
 
 def shown(values: Sequence[Enclosure], digits: int = 6) -> str:
@@ -28,6 +29,10 @@ def contrasted(
     """With more digits, if it takes more to tell them apart."""
     pairs = [(shown(one, count), shown(other, count)) for count in (digits, 7, 9, 11)]
     return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+
+
+def cut_short(stop: Stop) -> str:
+    return f"the solution does not reach the end time: {stop.reason}"
 
 
 def limit_text(model: Model, fate: Fate) -> str:

@@ -39,7 +39,7 @@ def run_task(
     plot, csv = _destination(plot_name, "plot"), _destination(csv_name, "csv")
     if plot and plot == csv:
         raise InputError("this is also the file for --plot", place="--csv")
-    tasks = _plan(command, model, options, writes_files=bool(csv))
+    tasks = _plan(command, model, options, writes_csv=bool(csv))
     for warning in tasks[0].idle_options(tasks[0].layers[-1]):
         tell(warning, "warning")
     with engines as engine:
@@ -74,7 +74,7 @@ def _show(results: list[Result], as_json: bool) -> None:
             tell(warning, "warning")
 
 
-def _plan(command: str, source: str, options: Mapping[str, Any], writes_files: bool) -> list[Task]:
+def _plan(command: str, source: str, options: Mapping[str, Any], writes_csv: bool) -> list[Task]:
     """The command's task, and then those to lay over its plot."""
     try:
         document = read_document(CATALOGUE.find(source))
@@ -85,7 +85,7 @@ def _plan(command: str, source: str, options: Mapping[str, Any], writes_files: b
     given = {key: value for key, value in options.items() if value is not None}
     overlays = [name for name in classes[0].overlays if given.pop(name, False)]
     for own in classes:
-        given = own.command_defaults(given, writes_files) | given
+        given = own.command_defaults(given, writes_csv) | given
     # What the command line leaves alone is the model file's, and so are errors about it.
     inherited = Layer(Options(), document, shared=True, inherited=document.data)
     return [

@@ -1,19 +1,20 @@
 """Variables that are angles: f repeats when one of them grows by a full turn."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from fodyn.arrays import Floats
 from fodyn.model.calculus import jacobian
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import symbols, walk
+from fodyn.model.expression import Expr, symbols, walk
 from fodyn.model.model import Model
 
 
 def full_turns(model: Model, parameters: Floats) -> Floats:
     """For each variable, its period; 0 if it is no angle."""
-    turns, nodes = np.zeros(len(model.variables)), walk(model.right_sides)
-    phases = [node.args[0] for node in nodes if node.op in ("sin", "cos", "tan")]
-    if symbols(phases).isdisjoint(model.variables):
+    turns = np.zeros(len(model.variables))
+    if not (phases := _phases(tuple(model.right_sides), model.variables)):
         return turns
     values = dict(zip(model.parameters, parameters, strict=True))
     states = np.random.default_rng(0).uniform(0.1, 2, (4, len(turns)))
@@ -28,3 +29,10 @@ def full_turns(model: Model, parameters: Floats) -> Floats:
             turned = states + turn * np.eye(len(turns))[i]
             turns[i] = turn * np.allclose(rates(turned), rates(states), rtol=1e-9, atol=0)
     return turns
+
+
+@lru_cache(maxsize=32)  # a sweep asks at every point
+def _phases(right_sides: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[Expr, ...]:
+    """The arguments of the periodic functions; none unless some variable is in one."""
+    found = tuple(node.args[0] for node in walk(right_sides) if node.op in ("sin", "cos", "tan"))
+    return () if symbols(found).isdisjoint(variables) else found

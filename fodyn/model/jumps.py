@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from fodyn.model.expression import ONE, Expr, fold, symbols, walk, with_args
 
@@ -38,10 +39,15 @@ def kink_gaps(expressions: Sequence[Expr], names: Collection[str]) -> list[Expr]
     return [_gap(term) for term in terms if not symbols([term]).isdisjoint(names)]
 
 
-def jumps_in(expressions: Sequence[Expr], variables: Collection[str]) -> list[Jump]:
+def jumps_in(expressions: Sequence[Expr], variables: Collection[str]) -> tuple[Jump, ...]:
+    return _jumps_in(tuple(expressions), tuple(variables))
+
+
+@lru_cache(maxsize=32)  # a sweep asks at every point
+def _jumps_in(expressions: tuple[Expr, ...], variables: tuple[str, ...]) -> tuple[Jump, ...]:
     surfaces: dict[Expr, list[Expr]] = {}
     for node in walk(expressions):
         if node.op in JUMPING and not symbols([node]).isdisjoint(variables):
             mirrored = node.args[-1] - node.args[0]
             surfaces.setdefault(mirrored if mirrored in surfaces else _gap(node), []).append(node)
-    return [Jump(gap, tuple(terms)) for gap, terms in surfaces.items()]
+    return tuple(Jump(gap, tuple(terms)) for gap, terms in surfaces.items())

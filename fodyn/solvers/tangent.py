@@ -124,7 +124,7 @@ def measure_growth(
     if tangents.restart and count == size:  # as in the published programs
         frame = np.eye(size)
     alarms = Alarms(size, nonnegative=False)
-    switching = Switching(tuple(jumps_in(model.right_sides, model.variables)), size)
+    switching = Switching(jumps_in(model.right_sides, model.variables), size)
     batch = Batch(
         with_tangents(model, count),
         Points(points.parameters, np.tile(points.orders, count + 1)),

@@ -72,7 +72,7 @@ class ModelOptions:
         return {key: value for key, value in members if isinstance(value, Declaration)}
 
     @classmethod
-    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+    def command_defaults(cls, given: Mapping[str, Any], writes_csv: bool) -> dict[str, Any]:
         """What a command, unlike a config, assumes from its other options."""
         return {}
 

@@ -10,7 +10,7 @@ from fodyn.analysis.equilibria.newton import Equations
 from fodyn.analysis.equilibria.singular_points import filled_in
 from fodyn.analysis.equilibria.totals import anchored, conserved_totals
 from fodyn.analysis.stability.local import Linearised
-from fodyn.analysis.stability.matignon import judge
+from fodyn.analysis.stability.matignon import repels_within
 from fodyn.arrays import Flags, Floats
 from fodyn.model.angles import full_turns
 from fodyn.model.axis import Points
@@ -54,13 +54,11 @@ def lasting_roots(
 
 
 def _repels(linear: Linearised, row: int, problem: Problem, seen: Observation) -> bool:
-    """A variable that has stayed exactly zero cannot leave its invariant plane."""
     moving = seen.snapshots.values.any(axis=0) | np.not_equal(problem.model.initial or 0, 0)
     block = linear.jacobians[row][np.ix_(moving, moving)]
     if moving.all() or not np.isfinite(block).all():
         return linear.verdict(row, problem.orders) == "unstable"
-    values, orders = np.linalg.eigvals(block).astype(complex), problem.point.orders[0, moving]
-    return bool(moving.any()) and judge(block, values, orders.tolist()) == "unstable"
+    return repels_within(linear.jacobians[row], moving, problem.orders)
 
 
 def _limit_on_continuum(problem: Problem, seen: Observation, nearest: Floats) -> Floats:

@@ -12,10 +12,11 @@ from fodyn.analysis.attractors.fate import Fate
 from fodyn.analysis.attractors.oscillation import swings
 from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.attractors.section import STEADY, Section
+from fodyn.analysis.exponents.convergence import scatter
 from fodyn.analysis.exponents.estimator import Spectrum
 from fodyn.analysis.runs.paths import AdaptivePath, Budget, Path
 from fodyn.analysis.stability.local import Linearised
-from fodyn.analysis.stability.matignon import judge
+from fodyn.analysis.stability.matignon import repels_within
 from fodyn.analysis.stability.named import stability_of
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Flags, Floats
@@ -119,23 +120,17 @@ def _is_left_later(path: Path, rest: Floats) -> bool:
     """Whether, in one of the next twenty doublings of t, it is no root, or repels on average."""
     model, problem = path.model, Problem.of(path.model)
     sizes = np.abs(path.at(path.grid)).max(axis=0)
-    moving = np.ix_(sizes > 0, sizes > 0)  # a variable that has stayed 0 cannot leave
     slopes = [slope for row in jacobian(model.right_sides, model.variables) for slope in row]
     shares = 1 + np.arange(1024) * (5**0.5 - 1) / 2 % 1  # in step with no period
     for times in path.scheme.end * 2.0 ** np.arange(20)[:, None] * shares:
         states = np.tile(rest, (len(times), 1))
         rates = problem.evaluate(list(model.right_sides), times, states)
         jacobians = problem.evaluate(slopes, times, states).reshape(-1, len(rest), len(rest))
-        if (
-            np.abs(rates)
-            > 1e-6 * np.nan_to_num(np.abs(jacobians)) @ sizes + 1e-9 * sizes / times[0]
-        ).any():
+        allowed = 1e-6 * np.nan_to_num(np.abs(jacobians)) @ sizes + 1e-9 * sizes / times[0]
+        if (np.abs(rates) > allowed).any():
             return True
-        mean, orders = jacobians.mean(axis=0)[moving], np.compress(sizes > 0, model.orders)
-        if mean.size and np.isfinite(mean).all():
-            values = np.linalg.eigvals(mean).astype(complex)
-            if judge(mean, values, orders.tolist()) == "unstable":
-                return True
+        if repels_within(jacobians.mean(axis=0), sizes > 0, model.orders):
+            return True
     return False
 
 
@@ -201,7 +196,7 @@ def _tested_for_chaos(
                 reason = "its exponent shrinks with the step"
         tested = with_exponent(regime, spectrum, reason)
         if not reason:
-            return tested, spectrum.exponents[0] + 5 * spectrum.uncertainties[0]
+            return tested, spectrum.exponents[0] + scatter(spectrum)[0]
         if spectrum.stop and spectrum.stop.cause == "jump":
             break
     return tested, np.inf

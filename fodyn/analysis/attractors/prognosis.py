@@ -10,6 +10,7 @@ from fodyn.analysis.attractors.fate import Fate
 from fodyn.analysis.attractors.regime import Regime
 from fodyn.analysis.runs.paths import Budget, Path
 from fodyn.analysis.runs.solution import Solution
+from fodyn.analysis.stability.matignon import EDGE
 from fodyn.analysis.stability.named import stability_of
 from fodyn.model.calculus import jacobian
 from fodyn.model.expression import symbols
@@ -41,7 +42,7 @@ def linear_fate(model: Model) -> Fate | None:
     if rest.verdict != "unstable" or not model.common_order or np.linalg.cond(modes) > 1e6:
         return None
     shares = np.abs(np.linalg.solve(modes, np.array(model.initial) - rest.coordinates))
-    growing = np.abs(np.angle(values)) < model.common_order * np.pi / 2 - 1e-9
+    growing = np.abs(np.angle(values)) < model.common_order * np.pi / 2 - EDGE
     growing &= np.abs(values) > 1e-9 * np.abs(values).max()
     if not (shares[growing] > 1e-8 * shares.max()).any() or any(model.initial_rate):
         return None

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from fodyn.analysis.cluster.address import check_scheduler, refusal
 from fodyn.analysis.cluster.parcel import open_parcel, parcel
-from fodyn.errors import ClusterLostError, InputError, within
+from fodyn.errors import ClusterLostError, InputError
 from fodyn.model.value_types import read_positive
 
 T = TypeVar("T")
@@ -41,10 +41,9 @@ class Cluster:
         self._heartbeats: dict[str, tuple[float, float]] = {}  # the last, and when it was noticed
         self._unfit: dict[str, str] = {}  # workers, with the reason
         try:
-            with within("FODYN_WORKER_WAIT"):
-                self._patience = read_positive(os.environ.get("FODYN_WORKER_WAIT") or _WORKER_WAIT)
+            self._patience = read_positive(os.environ.get("FODYN_WORKER_WAIT") or _WORKER_WAIT)
         except InputError as error:
-            raise InputError(str(error), place="the environment") from None
+            raise InputError(error.reason, ("FODYN_WORKER_WAIT",), "the environment") from None
 
     def check(self) -> None:
         try:

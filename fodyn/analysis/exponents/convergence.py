@@ -33,11 +33,11 @@ def enclosed_exponents(
             bias = np.abs(np.subtract(fine.exponents, coarse.exponents))
         settled = (
             _is_sound(fine)
-            and (bias <= _scatter(fine) + _DIGITS * max(map(abs, fine.exponents))).all()
+            and (bias <= scatter(fine) + _DIGITS * max(map(abs, fine.exponents))).all()
         )
         if settled or (fine.stop and fine.stop.cause != "step"):
             break
-    return list(map(Enclosure.around, fine.exponents, _scatter(fine) + bias))
+    return list(map(Enclosure.around, fine.exponents, scatter(fine) + bias))
 
 
 def at_any_length(
@@ -51,7 +51,7 @@ def at_any_length(
     if not (later := repeated(longer)).exponents:
         return [Enclosure.around(entry.value, np.inf) for entry in found]
     changes = np.abs(np.subtract(later.exponents, own.exponents))
-    changes = np.where(changes > _scatter(own), changes + _scatter(later), 0)
+    changes = np.where(changes > scatter(own), changes + scatter(later), 0)
     return [Enclosure.around(e.value, e.error + x) for e, x in zip(found, changes, strict=False)]
 
 
@@ -59,7 +59,7 @@ def _seconds(run: Exponents, scheme: Scheme) -> float:
     return scheme.seconds(run.model) * (1 + len(run.model.variables))
 
 
-def _scatter(spectrum: Spectrum) -> Floats:
+def scatter(spectrum: Spectrum) -> Floats:
     return np.multiply(_DEVIATIONS, spectrum.uncertainties)
 
 

@@ -16,7 +16,7 @@ from fodyn.solvers.adaptive.sampling import Sampler, Watcher
 from fodyn.solvers.observers.observed_run import Observation
 from fodyn.solvers.observers.watch import Watch
 from fodyn.solvers.problem import Problem
-from fodyn.solvers.scheme import ADAPTIVE, Scheme
+from fodyn.solvers.scheme import ADAPTIVE, DEFAULT_TOLERANCE, Scheme
 from fodyn.solvers.stops.causes import Stop
 from fodyn.solvers.trajectory import Trajectory, integrate
 from fodyn.solvers.vector_field import System
@@ -84,7 +84,7 @@ class AdaptivePath:
     def stop(self) -> Stop | None:
         return self._run.stop
 
-    @property
+    @cached_property
     def grid(self) -> Floats:
         return np.unique(np.concatenate([[0], *(p.grid(0, _SAMPLES) for p in self._stretches)]))
 
@@ -101,7 +101,7 @@ class AdaptivePath:
         return watcher.observation
 
     def again(self, model: Model, end: float, budget: Budget) -> Self | None:
-        tolerance = max(self.scheme.accuracy.tolerance, 1e-9)
+        tolerance = max(self.scheme.accuracy.tolerance, DEFAULT_TOLERANCE)
         return self.of(model, replace(self.scheme, end=end), tolerance, budget)
 
 

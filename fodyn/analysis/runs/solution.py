@@ -14,11 +14,10 @@ from fodyn.model.model import Model
 from fodyn.solvers.problem import Problem
 from fodyn.solvers.scheme import DEFAULT_TOLERANCE, Scheme
 from fodyn.solvers.stops.causes import Stop
-from fodyn.solvers.stops.underflow import first_loss
+from fodyn.solvers.stops.underflow import SMALLEST_TROUGH, first_loss
 
 _FINEST = 1e-12
 _ROUNDING = 1e-13  # of a whole run, relative
-_TINY = 1e-285  # smaller numbers lose their digits
 _ASKED_FOR = 20  # times the budget, where the task itself is adaptive
 _MOST_COMPARED = 2e6  # steps
 _FIRST_STEPS = 32  # in which a fixed step may be far off, and recover
@@ -80,6 +79,14 @@ class Solution:
         return states, np.abs(states - self.rival.at(self.grid))
 
     @cached_property
+    def _peaks(self) -> Floats:
+        return np.maximum.accumulate(np.abs(self._on_grid[0]))
+
+    @cached_property
+    def _recent_gaps(self) -> Floats:
+        return _recent_maxima(self._on_grid[1])
+
+    @cached_property
     def ranges(self) -> Floats:
         states, _ = self._on_grid
         return np.asarray(np.ptp(states, axis=0) + 1e-6 * np.abs(states).max(axis=0))
@@ -100,16 +107,16 @@ class Solution:
 
         Once the path is lost, the solution comes that near to each state, but at other times.
         """
-        states, (whole, whole_gaps) = self.best.at(times), self._on_grid
+        states = self.best.at(times)
         rows = np.minimum(np.searchsorted(self.grid, times), len(self.grid) - 1)
-        peaks = np.maximum.accumulate(np.abs(whole))[rows]
+        peaks = self._peaks[rows]
         if isinstance(self.best, AdaptivePath):
             gaps = np.abs(states - self.rival.at(times))
         else:  # the runs are nearly as good as each other, so they may agree by chance
-            gaps = _recent_maxima(whole_gaps)[rows]
+            gaps = self._recent_gaps[rows]
         # With memory, the state is a sum from t = 0, and is rounded like its largest term.
         summed = np.where(np.equal(self.best.model.orders, 1), np.abs(states), peaks)
-        errors = self.safety * gaps + _ROUNDING * summed + _TINY * (peaks > 0)
+        errors = self.safety * gaps + _ROUNDING * summed + SMALLEST_TROUGH * (peaks > 0)
         typical = _UNTYPICAL * np.minimum(self.ranges, np.abs(states))
         errors = np.where((times >= self.lost_at)[:, None], typical, errors)
         return states, errors * (times > 0)[:, None]
@@ -135,7 +142,7 @@ class Solution:
 
     def _contradicts(self, scheme: Scheme) -> bool:
         """Whether a fixed step converges to something else, as when one of them misses a pulse."""
-        if scheme.tolerance or not scheme.keeps_memory or not isinstance(self.best, AdaptivePath):
+        if scheme.tolerance or not scheme.keeps_memory:
             return False
         end = min(scheme.end, max(self.lost_at, scheme.step), _MOST_COMPARED * scheme.step)
         scheme = replace(scheme, end=end)

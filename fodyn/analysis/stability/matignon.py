@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from fodyn.analysis.stability.incommensurate import count_roots
-from fodyn.arrays import Complexes, Floats
+from fodyn.arrays import Complexes, Flags, Floats
 
 Verdict = Literal["stable", "unstable", "undecided"]
 
@@ -53,3 +53,12 @@ def judge(jacobian: Floats, eigenvalues: Complexes, orders: Sequence[float]) -> 
     if count_unstable(jacobian, eigenvalues, orders, EDGE):
         return "unstable" if count_unstable(jacobian, eigenvalues, orders) else "undecided"
     return "stable" if eigenvalues.all() else "undecided"
+
+
+def repels_within(jacobian: Floats, moving: Flags, orders: Sequence[float]) -> bool:
+    """Among the `moving` variables. One that has stayed exactly 0 cannot leave its plane."""
+    block = jacobian[np.ix_(moving, moving)]
+    if not (block.size and np.isfinite(block).all()):
+        return False
+    values = np.linalg.eigvals(block).astype(complex)
+    return judge(block, values, np.compress(moving, orders).tolist()) == "unstable"

@@ -12,7 +12,7 @@ from fodyn.solvers.stops.causes import Stop
 UNDERFLOW = 1e-150  # the product of two smaller numbers is lost
 
 _LOST = UNDERFLOW**2
-_SMALLEST_TROUGH = 1e-285  # that keeps its digits
+SMALLEST_TROUGH = 1e-285  # that keeps its digits
 
 
 def drop_underflown(problem: Problem, time: float, state: Floats) -> None:
@@ -29,7 +29,7 @@ def drop_underflown(problem: Problem, time: float, state: Floats) -> None:
 
 
 def have_underflown(model: Model, states: Floats) -> Flags:
-    return np.asarray((np.abs(states) < _SMALLEST_TROUGH) & np.not_equal(model.initial or 0, 0))
+    return np.asarray((np.abs(states) < SMALLEST_TROUGH) & np.not_equal(model.initial or 0, 0))
 
 
 def loss_of(name: str, when: str) -> Stop:

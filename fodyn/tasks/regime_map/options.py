@@ -6,6 +6,6 @@ from fodyn.tasks.options import MapOptions, Stepping, Watching
 
 class RegimeMapOptions(MapOptions, Watching, Stepping):
     @classmethod
-    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+    def command_defaults(cls, given: Mapping[str, Any], writes_csv: bool) -> dict[str, Any]:
         about_runs = cls.declarations().keys() - MapOptions.declarations().keys()
         return {"kind": "regime"} if about_runs & given.keys() else {}

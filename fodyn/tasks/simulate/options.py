@@ -26,6 +26,6 @@ class SimulateOptions(Varying, Watching, Stepping):
     check: bool = option(False, "", "Repeat at smaller steps, and compare the regimes.")
 
     @classmethod
-    def command_defaults(cls, given: Mapping[str, Any], writes_files: bool) -> dict[str, Any]:
+    def command_defaults(cls, given: Mapping[str, Any], writes_csv: bool) -> dict[str, Any]:
         """The table shows only the last state, and a plot alone is sketched as the run goes."""
-        return {} if writes_files or "times" in given else {"every": limits.STEPS}
+        return {} if writes_csv or "times" in given else {"every": limits.STEPS}
