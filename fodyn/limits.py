@@ -5,6 +5,15 @@ YAML_VALUES = 100_000  # counted after aliases are expanded
 YAML_DEPTH = 30
 NAME_LENGTH = 64
 
+DATA_BYTES = 10_000_000
+UNPACKED_BYTES = 50_000_000  # of a workbook
+DATA_CELLS = 2_000_000
+DATA_COLUMNS = 2_000
+COLUMN_NAME_LENGTH = 200
+# resolved.yaml holds the cells in use, at up to 33 bytes each, and must stay within FILE_BYTES.
+USED_CELLS = 20_000
+CONFIG_DATA_BYTES = 800_000  # of all the tasks of a config
+
 EXPRESSION_LENGTH = 20_000
 EXPRESSION_DEPTH = 60
 EXPONENT = 1_000

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from fodyn.errors import InputError, Key
@@ -59,6 +60,8 @@ def apply_layers(model: Model, layers: Sequence[Layer]) -> tuple[Model, dict[str
         with blaming([layer]):
             if changes := {key: given.pop(key) for key in MODEL_KEYS if key in given}:
                 model = model.replace(**changes)
+            if given.get("data") and layer.document.name:
+                given["data"] = given["data"].beside(Path(layer.document.name))
         if model.step_parameter in layer.parameters:
             given.setdefault("step", model.step)
         for first, second in ALTERNATIVES:

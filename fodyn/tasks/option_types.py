@@ -1,13 +1,14 @@
 """The types that options are declared with. Each reads text and numbers alike."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
 
 from fodyn import limits
 from fodyn.analysis.sensitivity.ranges import Range, read_seed
-from fodyn.errors import InputError
+from fodyn.errors import InputError, unknown
 from fodyn.model.axis import Axis
 from fodyn.model.value_types import (
     Count,
@@ -19,6 +20,9 @@ from fodyn.model.value_types import (
     Positive,
     Values,
 )
+from fodyn.reading.data.cells import as_text
+from fodyn.reading.data.source import Source, as_cell, read_source
+from fodyn.reading.schema import describe
 from fodyn.solvers.scheme import ADAPTIVE, METHODS, read_method, read_tolerance
 
 __all__ = [
@@ -44,6 +48,20 @@ def _ascending(times: list[float]) -> list[float]:
     return times
 
 
+def _read_cell(value: Any) -> str:
+    """A name, a number or a date, as a table would show it."""
+    if isinstance(value, Mapping | list | tuple):
+        raise InputError(f"expected one value, but found {describe(value)}")
+    return as_text(as_cell(value))
+
+
+def _read_decimal_mark(value: Any) -> str:
+    marks = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
+    if str(value) not in marks:
+        raise InputError(unknown("decimal mark", str(value), ["point", "comma"]))
+    return marks[value]
+
+
 MethodName = Annotated[
     str, AfterValidator(read_method), WithJsonSchema({"enum": [*METHODS, ADAPTIVE]})
 ]
@@ -55,3 +73,12 @@ RangeText = Annotated[
 ]
 Seed = Annotated[int, PlainValidator(read_seed), WithJsonSchema({"type": ["integer", "string"]})]
 Variations = dict[str, Annotated[list[Values], Field(min_length=1)]]
+Data = Annotated[
+    Source, PlainValidator(read_source), WithJsonSchema({"type": ["string", "object"]})
+]
+Cell = Annotated[str, PlainValidator(_read_cell), WithJsonSchema({"type": ["string", "number"]})]
+Cells = dict[Cell, Cell]
+Observed = dict[Cell, Formula]
+DecimalMark = Annotated[
+    str, PlainValidator(_read_decimal_mark), WithJsonSchema({"enum": ["point", "comma", ".", ","]})
+]

@@ -8,6 +8,7 @@ from fodyn.errors import InputError
 from fodyn.reading.schema import Schema
 from fodyn.solvers.scheme import ADAPTIVE
 from fodyn.tasks import option_types
+from fodyn.tasks.data_options import WithData
 from fodyn.tasks.options import SHARED, ModelOptions
 from fodyn.tasks.registry import TASK_TYPES
 
@@ -22,7 +23,8 @@ ALTERNATIVES = {
 
 def _fields() -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    owners = dict.fromkeys(SHARED, "") | {task.options: f"{task.command}: " for task in TASK_TYPES}
+    owners: dict[type[ModelOptions], str] = dict.fromkeys([*SHARED, WithData], "")
+    owners |= {task.options: f"{task.command}: " for task in TASK_TYPES}
     for options, owner in owners.items():
         types = get_type_hints(options, localns={"types": option_types}, include_extras=True)
         for key, declared in options.declarations().items():

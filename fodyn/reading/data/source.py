@@ -1,0 +1,121 @@
+"""What the option `data` holds: the path of a file, or the table itself."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from numbers import Real
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from fodyn import limits
+from fodyn.errors import InputError, excerpt
+from fodyn.reading.data.cells import Cell, tidy
+from fodyn.reading.schema import describe
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Exactly one of the three is given."""
+
+    path: Path | None = None
+    text: str = ""
+    rows: tuple[tuple[Cell, ...], ...] = ()  # the names first
+
+    def __str__(self) -> str:
+        return excerpt(str(self.path), 200) if self.path else "the table"
+
+    def beside(self, config: Path) -> Self:
+        """A config's paths start from its folder. It must not make fodyn wait on a pipe."""
+        if self.path is None:
+            return self
+        path = config.parent / self.path
+        if os.path.exists(path) and not path.is_file():  # noqa: PTH110, which never raises
+            raise InputError(f"{excerpt(str(path), 200)} is not a file", ("data",))
+        return replace(self, path=path)
+
+    @cached_property
+    def content(self) -> bytes:
+        """Read once, so that the record of a run has the data that the run had."""
+        assert self.path
+        try:
+            with self.path.open("rb") as stream:
+                content = stream.read(limits.DATA_BYTES + 1)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            raise InputError(f"{self} cannot be read: {cause}", ("data",)) from None
+        if len(content) > limits.DATA_BYTES:
+            reason = f"{self} is larger than the limit of {limits.DATA_BYTES:,} bytes"
+            raise InputError(reason, ("data",))
+        return content
+
+
+def read_source(value: Any) -> Source:
+    if isinstance(value, Source):
+        return value
+    if isinstance(value, str) and "\n" in value.strip():
+        if len(value) > limits.DATA_BYTES:
+            raise InputError(f"longer than the limit of {limits.DATA_BYTES:,} characters")
+        return Source(text=value)
+    if isinstance(value, str | os.PathLike):
+        return Source(Path(os.path.expanduser(value)))  # noqa: PTH111, which never raises
+    return Source(rows=_rows(_columns(value)))
+
+
+def _columns(table: Any) -> list[tuple[Any, Any]]:
+    """Of a mapping, a record array, or a data frame, whose index counts if it says anything."""
+    if isinstance(table, Mapping):
+        return list(table.items())
+    if isinstance(table, np.ndarray) and table.dtype.names:
+        return [(name, table[name]) for name in table.dtype.names]
+    if not hasattr(table, "columns"):
+        raise InputError(
+            f"expected a path, lines of CSV or a mapping of columns, but found {describe(table)}"
+        )
+    if not hasattr(table, "index"):
+        return [(name, table[name]) for name in table.columns]
+    levels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
+    telling = [own for own in levels if own.name is not None or own.dtype.kind not in "iu"]
+    return [*((own.name or "", own) for own in telling), *table.items()]
+
+
+def _rows(columns: list[tuple[Any, Any]]) -> tuple[tuple[Cell, ...], ...]:
+    if not columns:
+        raise InputError("has no columns")
+    most, read = limits.DATA_CELLS // len(columns), []
+    for name, values in columns:
+        is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
+        if not is_list or getattr(values, "ndim", 1) != 1:
+            raise InputError(f"expected a list, but found {describe(values)}", (str(name),))
+        if len(entries := list(islice(values, most + 1))) > most:
+            raise InputError(f"more than the limit of {limits.DATA_CELLS:,} cells")
+        read.append([tidy(str(name)), *map(as_cell, entries)])
+        if len(read[-1]) != len(read[0]):
+            reason = f"has {len(entries)} values, and the first column has {len(read[0]) - 1}"
+            raise InputError(reason, (str(name),))
+    return tuple(zip(*read, strict=True))
+
+
+def as_cell(value: Any) -> Cell:
+    """Numbers stay numbers, which no decimal mark can change. Times become text in ISO form."""
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]").item()
+    if value is None or value is np.ma.masked:
+        return ""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if math.isfinite(value):
+                return float(value)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, datetime | date | time):
+        return value.isoformat().removesuffix("T00:00:00")
+    return tidy(str(value))
