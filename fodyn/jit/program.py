@@ -10,6 +10,7 @@ from fodyn.arrays import Floats
 from fodyn.jit.machine_code import MachineCode
 
 ALIGNMENT = 8  # floats in a cache line
+_MOST_FLOATS = 2**22  # in the workspaces of one block
 
 
 @dataclass(frozen=True)
@@ -31,31 +32,65 @@ def offset_of(long_buffer: str) -> str:
     return f"{long_buffer} offset"
 
 
-class Workspace:
+def _laid_out(program: Program, lengths: Mapping[str, int]) -> tuple[dict[str, Slot], int]:
+    slots, size = dict(program.slots), program.size
+    for name, row in program.long_buffers.items():
+        slots[name] = Slot(size, (lengths[name], *row))
+        size += math.ceil(math.prod(slots[name].shape) / ALIGNMENT) * ALIGNMENT
+    return slots, size
+
+
+def _aligned_zeros(size: int) -> Floats:
+    block = np.zeros(size + ALIGNMENT)
+    return block[-(block.ctypes.data // block.itemsize) % ALIGNMENT :][:size]
+
+
+class Buffers(dict[str, Floats]):
+    """By name, as views of an arena. Its leading axes, if it has any, are theirs too."""
+
+    def __init__(self, arena: Floats, slots: Mapping[str, Slot]) -> None:
+        for name, slot in slots.items():
+            own = arena[..., slot.offset : slot.offset + math.prod(slot.shape)]
+            self[name] = own.reshape(*arena.shape[:-1], *slot.shape)
+
+    def locate(self, program: Program, slots: Mapping[str, Slot]) -> None:
+        for name in program.long_buffers:
+            self[offset_of(name)][...] = slots[name].offset
+
+
+class Workspace(Buffers):
     """A program's buffers as NumPy arrays. Calls release the interpreter lock."""
 
     def __init__(self, program: Program, lengths: Mapping[str, int] = {}) -> None:
         """`lengths` has the number of rows of each long buffer."""
-        self._program = program
-        slots, size = dict(program.slots), program.size
-        for name, row in program.long_buffers.items():
-            slots[name] = Slot(size, (lengths[name], *row))
-            size += math.ceil(math.prod(slots[name].shape) / ALIGNMENT) * ALIGNMENT
-        block = np.zeros(size + ALIGNMENT)
-        self._arena = block[-(block.ctypes.data // block.itemsize) % ALIGNMENT :]
+        slots, size = _laid_out(program, lengths)
+        self._program, self._arena = program, _aligned_zeros(size)
         self._address = self._arena.ctypes.data
-        self._buffers = {
-            name: self._arena[slot.offset : slot.offset + math.prod(slot.shape)].reshape(slot.shape)
-            for name, slot in slots.items()
-        }
-        for name in program.long_buffers:
-            self[offset_of(name)][...] = slots[name].offset
-
-    def __getitem__(self, name: str) -> Floats:
-        return self._buffers[name]
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._buffers
+        super().__init__(self._arena, slots)
+        self.locate(program, slots)
 
     def run(self, first: int, last: int) -> None:
         self._program.code.function(self._address, first, last)
+
+
+class Workspaces:
+    """Several that are used again and again, in one block, so that NumPy fills all at once."""
+
+    def __init__(self, program: Program, lengths: Mapping[str, int], most: int) -> None:
+        """There are fewer than `most` if they are large."""
+        self._program, (self._slots, size) = program, _laid_out(program, lengths)
+        self.count = max(1, min(most, _MOST_FLOATS // size))
+        self._arena = _aligned_zeros(self.count * size).reshape(self.count, size)
+        self._addresses = [row.ctypes.data for row in self._arena]
+        self._leading: dict[int, Buffers] = {}
+
+    def cleared(self, count: int) -> Buffers:
+        """The first `count` of them, along the first axis of each buffer."""
+        if count not in self._leading:
+            self._leading[count] = Buffers(self._arena[:count], self._slots)
+        self._arena[:count] = 0
+        self._leading[count].locate(self._program, self._slots)
+        return self._leading[count]
+
+    def run(self, index: int, first: int, last: int) -> None:
+        self._program.code.function(self._addresses[index], first, last)

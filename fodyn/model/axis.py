@@ -63,35 +63,18 @@ class Points:
     initial_rate: Floats  # 0 where the model has none
 
     @classmethod
-    def of(cls, model: Model, axes: Sequence[Axis] = (), *, start_follows: bool = False) -> Self:
+    def of(
+        cls, model: Model, axes: Sequence[Axis] = (), *, start_follows: bool = False
+    ) -> "Points":
         """The grid of `axes`, the last varying fastest. With no axes, the model's own point."""
         check_axes(model, axes, start_follows=start_follows)
         fixed = axes and not start_follows
         return cls.at(model.with_a_fixed_start if fixed else model, grid_of(axes))
 
     @classmethod
-    def at(cls, model: Model, changes: Mapping[str, Floats]) -> Self:
+    def at(cls, model: Model, changes: Mapping[str, Floats]) -> "Points":
         """A point for each row of the inputs' values. All that is defined through them follows."""
-        count, size = max(map(len, changes.values()), default=1), len(model.variables)
-        inputs = read_inputs(model, list(changes))
-        given = {name: changes[own.name] for own in inputs for name in own.parameters}
-
-        def table(expressions: Sequence[Expr], scope: Mapping[str, Floats]) -> Floats:
-            return np.broadcast_to(Evaluator(expressions)(scope), (count, len(expressions))).copy()
-
-        parameters = table(model.parameters_in(*given), given)
-        scope = dict(zip(model.parameters, parameters.T, strict=True))
-        start = [value.expression for value in model.start or ()] or [ZERO] * size
-        rates = [rate.expression if rate else ZERO for rate in model.start_rate or [None] * size]
-        orders, initial, rate = np.split(table([*_orders(model), *start, *rates], scope), 3, axis=1)
-        if model.start is None:
-            initial[:] = np.nan
-        for own in inputs:
-            for variable in own.orders:
-                orders[:, model.variables.index(variable)] = changes[own.name]
-            if own.initial:
-                initial[:, model.variables.index(own.initial)] = changes[own.name]
-        return cls(parameters, orders, initial, rate)
+        return Variants(model, list(changes))(changes)
 
     @property
     def arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
@@ -102,6 +85,34 @@ class Points:
 
     def __getitem__(self, rows: slice | Sequence[int] | Integers) -> "Points":
         return Points(*(array[rows] for array in self.arrays))
+
+
+class Variants:
+    """From values of some inputs to points, with the formulas written out once."""
+
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        self._model, self._inputs, size = model, read_inputs(model, names), len(model.variables)
+        given = [name for own in self._inputs for name in own.parameters]
+        start = [value.expression for value in model.start or ()] or [ZERO] * size
+        rates = [rate.expression if rate else ZERO for rate in model.start_rate or [None] * size]
+        self._parameters = Evaluator(model.parameters_in(*given))
+        self._others = Evaluator([*_orders(model), *start, *rates])
+
+    def __call__(self, changes: Mapping[str, Floats]) -> Points:
+        variables = self._model.variables
+        rows = {"": np.zeros(max(map(len, changes.values()), default=1))}  # gives them their count
+        given = {name: changes[own.name] for own in self._inputs for name in own.parameters}
+        parameters = self._parameters(rows | given)
+        others = self._others(rows | dict(zip(self._model.parameters, parameters.T, strict=True)))
+        orders, initial, rate = others.reshape(-1, 3, len(variables)).swapaxes(0, 1)
+        if self._model.start is None:
+            initial[:] = np.nan
+        for own in self._inputs:
+            for variable in own.orders:
+                orders[:, variables.index(variable)] = changes[own.name]
+            if own.initial:
+                initial[:, variables.index(own.initial)] = changes[own.name]
+        return Points(parameters, orders, initial, rate)
 
 
 def grid_of(axes: Sequence[Axis]) -> dict[str, Floats]:

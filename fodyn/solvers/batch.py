@@ -1,16 +1,16 @@
 """The compiled stepping loop, for one trajectory or several side by side."""
 
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import groupby
 from typing import Protocol
 
 import numpy as np
 
 from fodyn.arrays import Floats
-from fodyn.jit.program import Program, Workspace
+from fodyn.jit.program import Buffers, Program, Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value
 from fodyn.model.axis import Points
@@ -73,6 +73,60 @@ def _compile(kernel: _Kernel) -> Program:
     return trace.compile()
 
 
+def has_memory(scheme: Scheme, orders: Floats) -> bool:
+    return scheme.keeps_memory and bool((orders != 1).any())
+
+
+def stepping_kernel(
+    system: System, scheme: Scheme, orders: Floats, lanes: int, observers: Sequence[Observer]
+) -> Program:
+    """For these orders of the memory, as (runs, variables)."""
+    kernel = _Kernel(
+        system,
+        scheme.method,
+        scheme.series(orders),
+        lanes,
+        has_memory(scheme, orders),
+        bool((orders > 1).any()),
+        bool((orders == 1).any()),
+        tuple(observers),
+    )
+    with _tracing_lock:
+        return _compile(kernel)
+
+
+def jumping_kernel(system: System, lanes: int) -> Program:
+    with _tracing_lock:
+        return jump_kernel(system, lanes)
+
+
+def operator_at(model: Model, points: Points) -> Kernel:
+    if model.is_plain:
+        return Kernel(points.orders)
+    check_dynamics(model, points.parameters, points.orders)
+    return kernel_at(model, points.parameters, points.orders)
+
+
+def fill_inputs(
+    buffers: Buffers, system: System, points: Points, operator: Kernel, step: float
+) -> None:
+    """A point for each lane, of one workspace or of several."""
+
+    def fill(name: str, rows: Floats) -> None:
+        by_lane = buffers[name].swapaxes(-1, -2)
+        by_lane[...] = rows.reshape(by_lane.shape)
+
+    orders, gains, instant = operator
+    buffers["step"][...] = step
+    fill("state", points.initial)
+    fill("parameters", points.parameters)
+    fill("orders", orders)
+    if "gains" in buffers:  # a map's sum counts iterations, whatever the clock shows
+        fill("gains", gains / step ** (orders * system.operator.is_map))
+    if "instant" in buffers:
+        fill("instant", np.divide(instant, gains))
+
+
 def in_lanes(points: Points) -> Iterator[Points]:
     """The points in order, in groups for a Batch. Order 1 has a kernel of its own."""
     for _, group in groupby(range(len(points)), key=lambda row: (points.orders[row] == 1).all()):
@@ -97,64 +151,25 @@ class Batch:
         self.lanes = 1 if self.count == 1 else LANES
         self.steps_done = 0
         self.points = points = points[np.minimum(range(self.lanes), self.count - 1).tolist()]
-        self._model, self._step, self._system = model, scheme.step, system or System.of(model)
-        orders = self._operator.order
-        remembers = scheme.keeps_memory and bool((orders != 1).any())
-        kernel = _Kernel(
-            self._system,
-            scheme.method,
-            scheme.series(orders),
-            self.lanes,
-            remembers,
-            bool((orders > 1).any()),
-            bool((orders == 1).any()),
-            tuple(observers),
-        )
-        with _tracing_lock:
-            program = _compile(kernel)
-        if self._system.delays:
-            lags = lags_in_steps(self._system, points, scheme.step)
-            self.buffers = self._filled(
-                program, {LINES: rows_needed(lags, scheme.steps, self.lanes)}
-            )
-            fill_lines(self.buffers, self._system, points, lags, scheme.step)
+        system, operator = system or System.of(model), operator_at(model, points)
+        program = stepping_kernel(system, scheme, operator.order, self.lanes, observers)
+        if system.delays:
+            lags = lags_in_steps(system, points, scheme.step)
+            self.buffers = Workspace(program, {LINES: rows_needed(lags, scheme.steps, self.lanes)})
+            fill_lines(self.buffers, system, points, lags, scheme.step)
         else:
-            self.buffers = self._filled(program)
-        if remembers:
+            self.buffers = Workspace(program)
+        fill_inputs(self.buffers, system, points, operator, scheme.step)
+        if has_memory(scheme, operator.order):
             rules = METHODS[scheme.method].rules
-            FullMemory.fill(self.buffers, orders, points.initial_rate, scheme.step, rules)
+            FullMemory.fill(self.buffers, operator.order, points.initial_rate, scheme.step, rules)
         self.continued = np.ones(self.lanes, bool)  # whether x(0+) is the root that x0 continues to
         if model.jumps_at_the_start:
-            self._jump()
-
-    @cached_property
-    def _operator(self) -> Kernel:
-        if self._model.is_plain:
-            return Kernel(self.points.orders)
-        check_dynamics(self._model, self.points.parameters, self.points.orders)
-        return kernel_at(self._model, self.points.parameters, self.points.orders)
-
-    def _filled(self, program: Program, lengths: Mapping[str, int] = {}) -> Workspace:
-        buffers, (orders, gains, instant) = Workspace(program, lengths), self._operator
-        buffers["step"][...] = self._step
-        buffers["state"][...] = self.points.initial.T
-        buffers["parameters"][...] = self.points.parameters.T
-        buffers["orders"][...] = orders.T
-        if "gains" in buffers:  # a map's sum counts iterations, whatever the clock shows
-            buffers["gains"][...] = (
-                gains / self._step ** (orders * self._system.operator.is_map)
-            ).T
-        if "instant" in buffers:
-            buffers["instant"][...] = np.divide(instant, gains).T
-        return buffers
-
-    def _jump(self) -> None:
-        with _tracing_lock:
-            program = jump_kernel(self._system, self.lanes)
-        jump = self._filled(program)
-        jump.run(0, 0)
-        self.buffers["state"][...] = jump["state"]
-        self.continued[:] = jump["continued"] > 0
+            jump = Workspace(jumping_kernel(system, self.lanes))
+            fill_inputs(jump, system, points, operator, scheme.step)
+            jump.run(0, 0)
+            self.buffers["state"][...] = jump["state"]
+            self.continued[:] = jump["continued"] > 0
 
     def lanes_of(self, name: str) -> Floats:
         """A copy of a buffer, with the trajectories along its first axis."""

@@ -5,14 +5,13 @@ k rows ahead as soon as it is known, lane by lane, so a step reads all lanes at 
 their delays. A delay under one step takes its first term from the state itself.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fodyn import limits
 from fodyn.arrays import Floats
 from fodyn.errors import InputError
-from fodyn.jit.program import Workspace
 from fodyn.jit.trace import Trace
 from fodyn.jit.values import Value, fma
 from fodyn.model.axis import Points
@@ -70,7 +69,7 @@ def rows_needed(lags: Floats, steps: int, lanes: int) -> int:
 
 
 def fill_lines(
-    buffers: Workspace, system: System, points: Points, lags: Floats, step: float
+    buffers: Mapping[str, Floats], system: System, points: Points, lags: Floats, step: float
 ) -> None:
     """Write the history into the rows that the run reads before its own values arrive."""
     lines = buffers[LINES]

@@ -18,12 +18,12 @@ def side_by_side(
     orders: tuple[float, ...], step: float, rules: tuple[Rule, ...]
 ) -> dict[str, Floats]:
     """The content of each table of `Memory`, by name, with the orders along the last axis."""
-    tables = [_tables(q, step, rules) for q in orders]
+    tables = [tables_of(q, step, rules) for q in orders]
     return {name: np.stack([table[name] for table in tables], axis=-1) for name in tables[0]}
 
 
 @lru_cache(maxsize=256)
-def _tables(q: float, step: float, rules: tuple[Rule, ...]) -> dict[str, Floats]:
+def tables_of(q: float, step: float, rules: tuple[Rule, ...]) -> dict[str, Floats]:
     """The tables for one order.
 
     Above order 1 the kernel grows, but its slope is the kernel of order q - 1. So the memory

@@ -12,8 +12,9 @@ import numpy as np
 
 from fodyn.arrays import Floats
 from fodyn.jit.machine_code import has_wide_registers
-from fodyn.jit.program import Workspace
+from fodyn.jit.program import Buffers
 from fodyn.jit.values import Array, Index, Value, fma, join
+from fodyn.solvers.memory.any_order import interpolated
 from fodyn.solvers.memory.coefficients import RATIO_TERMS, TABULATED_STEPS, side_by_side
 from fodyn.solvers.memory.interface import Memory, NoMemory
 from fodyn.solvers.memory.modes import BLOCK, EXACT_LAGS, PROXIES, SLOW, STEPPED
@@ -23,6 +24,7 @@ from fodyn.solvers.vector_field import Field, State
 _STRIDE = EXACT_LAGS  # modes advance this many steps at once, and are loaded once for all
 # The groups take turns, so that each step has a little work to do while it waits for f.
 _GROUP_EDGES = [0, *np.linspace(PROXIES, STEPPED, _STRIDE).astype(int).tolist()]
+_BY_PACK = ("near_weight", "newest_weight", "summed")  # the other tables are shared
 _RING = 2 * EXACT_LAGS
 _NEGLIGIBLE = 1e-280  # smaller modes are cleared before they turn subnormal, which is slow
 
@@ -69,7 +71,7 @@ class FullMemory(Memory):
 
     @staticmethod
     def fill(
-        buffers: Workspace,
+        buffers: Buffers,
         orders: Floats,
         initial_rate: Floats,
         step: float,
@@ -84,11 +86,40 @@ class FullMemory(Memory):
             is_new = own not in rows
             buffers["table_of"][pack] = rows.setdefault(own, len(rows))
             for name, numbers in side_by_side(own, step, rules).items():
-                if name in ("near_weight", "newest_weight", "summed"):
+                if name in _BY_PACK:
                     buffers[name][..., pack, :] = numbers
                 elif is_new:
                     buffers[name][rows[own]] = numbers
         buffers["table_count"][...] = len(rows)
+
+    @staticmethod
+    def fill_many(
+        buffers: Buffers,
+        orders: Floats,
+        initial_rate: Floats,
+        step: float,
+        rules: tuple[Rule, ...],
+    ) -> None:
+        """The same for several workspaces with full lanes, where each run has orders of its own."""
+        count, _, width = buffers["origin"].shape
+
+        def packed(rows: Floats) -> Floats:
+            by_variable = rows.reshape(count, -1, rows.shape[1]).swapaxes(1, 2)
+            return by_variable.reshape(count, -1, width)
+
+        buffers["initial_rate"][...] = packed(np.where(orders > 1, initial_rate, 0))
+        packs = packed(orders)
+        keys = [own.tobytes() for own in packs.swapaxes(0, 1)]
+        distinct = list(dict.fromkeys(keys))
+        table_of = list(map(distinct.index, keys))
+        buffers["table_of"][..., 0], buffers["table_count"][...] = table_of, len(distinct)
+        tables = interpolated(packs[:, list(map(keys.index, distinct))], step, rules)
+        for name, numbers in tables.items():
+            rest = range(3, numbers.ndim)
+            if name in _BY_PACK:
+                buffers[name][...] = numbers[:, table_of].transpose(0, *rest, 1, 2)
+            else:
+                buffers[name][:, : len(distinct)] = numbers.transpose(0, 1, *rest, 2)
 
     def _table(self, name: str, *shape: int) -> Array:
         return self.trace.buffer(name, self.packs, *shape, width=self.width)
