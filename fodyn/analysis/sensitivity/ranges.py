@@ -53,16 +53,21 @@ def pages(ranges: int) -> int:
     return 2 + ranges * (ranges > 1)
 
 
+def sobol_points(count: int, size: int, random: np.random.Generator) -> Floats:
+    """In the unit cube, and scrambled. `count` is a power of two."""
+    from scipy.stats import qmc  # slow to import
+
+    keyword = "rng" if "rng" in signature(qmc.Sobol).parameters else "seed"  # before SciPy 1.15
+    return np.asarray(qmc.Sobol(size, bits=64, **{keyword: random}).random(count))
+
+
 def draw_sample(ranges: Sequence[Range], count: int, seed: int) -> Floats:
     """(pages, count, ranges): two uniform samples, then the first with each column of the second.
 
     `count` is a power of two. The first rows, up to any lower power, are such a sample too.
     """
-    from scipy.stats import qmc  # slow to import
-
     size = len(ranges)
-    keyword = "rng" if "rng" in signature(qmc.Sobol).parameters else "seed"  # before SciPy 1.15
-    shares = qmc.Sobol(2 * size, bits=64, **{keyword: np.random.default_rng(seed)}).random(count)
+    shares = sobol_points(count, 2 * size, np.random.default_rng(seed))
     low, high = np.array([own[1:] for own in ranges]).T
     first, second = (low + (high - low) * half for half in np.split(shares, 2, axis=1))
     mixed = (np.where(np.arange(size) == column, second, first) for column in range(size))

@@ -1,0 +1,154 @@
+"""Each unknown's interval, and whether the data determine it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fodyn.analysis.fitting.ascent import Summits
+from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.analysis.fitting.profiles import Profiles, Walk
+from fodyn.analysis.fitting.steps import SAFETY, StepCheck
+from fodyn.arrays import Floats
+
+Status = Literal["identified", "on a bound", "open", "flat", "no effect", "several fits"]
+_FLAT = 0.06  # of the threshold's root, where a parabola has risen to a third of it
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str
+    value: float
+    interval: tuple[float, float]  # an end that the data do not close is the bound
+    closed: tuple[bool, bool]
+    status: Status
+    bounds: tuple[float, float]
+    step_error: float  # an estimate of it. The interval has been widened by as much
+    partners: tuple[str, ...]  # the unknowns that make up for it, where its profile is flat
+    profile: Floats  # rows of a value and its deviance, which is twice the fall in log-likelihood
+    threshold: float  # the deviance at the interval's ends
+
+    @property
+    def identifiable(self) -> bool:
+        """Whether the data close one interval about it, on both sides."""
+        return self.status == "identified"
+
+    @property
+    def error(self) -> float:
+        """How far the value may be from the likelihood's true summit."""
+        low, high = self.interval
+        return self.step_error + 1e-3 * (high - low) if self.identifiable else self.step_error
+
+
+def estimates_of(
+    problem: FitProblem, best: Summits, found: Profiles, check: StepCheck | None
+) -> dict[str, Estimate]:
+    size = len(problem.unknowns)
+    ranges = [*problem.unknowns, *problem.spreads]
+    values = np.append(problem.space.values(best.coordinates[0]), best.spreads[0])
+    estimates = {}
+    for column in [*range(size), *(size + k for k in problem.unknown_spreads)]:
+        walks = [walk for walk in found.walks if walk.column == column]
+        name, low, high = ranges[column]
+
+        def value_at(place: float, column: int = column) -> float:
+            if column >= size:
+                return math.exp(place)
+            return float(problem.space.values(np.full(size, place))[column])
+
+        spans = [_span(*walks[k : k + 2]) for k in range(0, len(walks), 2)]
+        first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+        closed = math.isfinite(first), math.isfinite(last)
+        value = float(values[column])
+        status = _status(walks, spans, value in (low, high))
+        partners = _partners(problem, walks) if status == "flat" else ()
+        if status == "flat" and not partners and not any(closed):
+            status = "no effect"
+        shift = SAFETY * abs(check.shifts[column]) if check else 0
+        shift = shift if math.isfinite(shift) and status not in ("flat", "no effect") else 0
+        interval = (
+            max(low, min(value, value_at(first)) - shift) if closed[0] else low,
+            min(high, max(value, value_at(last)) + shift) if closed[1] else high,
+        )
+        profile = [(value_at(s.place), walk.root(s) ** 2) for walk in walks for s in walk.stations]
+        estimates[name] = Estimate(
+            name,
+            value,
+            interval,
+            closed,
+            status,
+            (low, high),
+            float(shift),
+            partners,
+            _lower_envelope(walks, np.array(profile)),
+            float(walks[0].threshold),
+        )
+    return estimates
+
+
+def _span(down: Walk, up: Walk) -> tuple[float, float]:
+    return -math.inf if down.end is None else down.end, math.inf if up.end is None else up.end
+
+
+def _status(walks: list[Walk], spans: list[tuple[float, float]], on_a_bound: bool) -> Status:
+    if _is_flat(*walks[:2]):
+        return "flat"
+    if on_a_bound:
+        return "on a bound"
+    if not np.isfinite(spans).all():
+        return "open"
+    ordered = np.array(sorted(spans))
+    has_a_gap = (ordered[1:, 0] > np.maximum.accumulate(ordered[:-1, 1])).any()
+    return "several fits" if has_a_gap else "identified"
+
+
+def _is_flat(down: Walk, up: Walk) -> bool:
+    """Level for a third of its interval. The ends are then set by bounds, if only by another's."""
+    first, last = (walk.bound if walk.end is None else walk.end for walk in (down, up))
+    level = [
+        station.place
+        for walk in (down, up)
+        for station in walk.stations
+        if walk.root(station) < _FLAT * math.sqrt(walk.threshold)
+    ]
+    is_one_sided = (down.end is None) != (up.end is None)
+    # A logarithmic coordinate makes any profile look level on its way to 0 or to infinity.
+    if is_one_sided and not _moves_others(down, up):
+        return False
+    return bool(level) and max(level) - min(level) > (last - first) / 3
+
+
+def _travels(walks: list[Walk]) -> Floats:
+    """How far each coordinate moves while the profile is level."""
+    level = [
+        station.coordinates
+        for walk in walks
+        for station in walk.stations
+        if walk.root(station) < _FLAT * math.sqrt(walk.threshold)
+    ]
+    travels = np.ptp(level, axis=0) if level else np.zeros_like(walks[0].stations[0].coordinates)
+    return np.where(np.arange(len(travels)) == walks[0].column, 0, travels)
+
+
+def _moves_others(down: Walk, up: Walk) -> bool:
+    return bool((_travels([down, up]) > 0.1).any())
+
+
+def _partners(problem: FitProblem, walks: list[Walk]) -> tuple[str, ...]:
+    travels = _travels(walks[:2])
+    return tuple(name for name, own in zip(problem.names, travels, strict=True) if own > 0.1)
+
+
+def _lower_envelope(walks: list[Walk], profile: Floats) -> Floats:
+    """Where walks from different summits overlap, the profile is the better of them."""
+    places = np.array([station.place for walk in walks for station in walk.stations])
+    deviances = profile[:, 1].copy()
+    for walk in walks:
+        own = sorted((s.place, walk.root(s)) for s in walk.stations if math.isfinite(s.height))
+        roots = np.interp(
+            places, np.array(own)[:, 0], np.array(own)[:, 1], left=np.inf, right=np.inf
+        )
+        deviances = np.minimum(deviances, roots**2)
+    _, rows = np.unique(profile[:, 0], return_index=True)
+    return np.column_stack([profile[rows, 0], deviances[rows]])

@@ -1,0 +1,122 @@
+"""One maximum-likelihood fit: the search, the step, and the intervals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fodyn.analysis.fitting.ascent import Summits, ascend
+from fodyn.analysis.fitting.curvature import Curvature
+from fodyn.analysis.fitting.estimates import Estimate, estimates_of
+from fodyn.analysis.fitting.likelihood import Likelihood
+from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.analysis.fitting.profiles import profiles
+from fodyn.analysis.fitting.residuals import Misfit
+from fodyn.analysis.fitting.search import AS_HIGH, Search
+from fodyn.analysis.fitting.steps import SAFETY, Freedom, StepCheck, refined, rmse
+from fodyn.arrays import Floats
+from fodyn.model.model import Model
+from fodyn.solvers.scheme import Scheme
+
+_FOLLOWED = 8  # summits, through the finer steps
+_OUT_OF_REACH = 50  # in log-likelihood: a finer step will not make such a summit the best
+_RESTARTS = 4
+
+
+@dataclass(frozen=True)
+class Fitted:
+    problem: FitProblem
+    scheme: Scheme
+    best: Summits  # one row
+    estimates: dict[str, Estimate]  # the unknowns, and then the spreads that are not known
+    curvature: Curvature
+    check: StepCheck | None
+    search: Search
+
+    @property
+    def values(self) -> Floats:
+        return self.problem.space.values(self.best.coordinates[0])
+
+    @property
+    def spreads(self) -> Floats:
+        return np.asarray(self.best.spreads[0])
+
+    @property
+    def means(self) -> Floats:
+        """The model's value for each observation."""
+        return np.asarray(self.best.means[0])
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """In standard deviations of the noise."""
+        return Likelihood(self.problem, self.scheme).residuals(self.means, self.spreads)
+
+    @cached_property
+    def misfit(self) -> Misfit:
+        return Misfit.of(self.problem, self.residuals, self.curvature)
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.best.heights[0])
+
+    @property
+    def log_likelihood_error(self) -> float:
+        return 1e-4 + (
+            SAFETY * abs(self.check.log_likelihood - self.log_likelihood) if self.check else 0
+        )
+
+    @property
+    def rmse(self) -> float:
+        """Over all observations, in the data's own units."""
+        return rmse(self.problem, self.means)
+
+    @property
+    def rmse_error(self) -> float:
+        return 1e-4 * self.rmse + (SAFETY * abs(self.check.rmse - self.rmse) if self.check else 0)
+
+    @cached_property
+    def model(self) -> Model:
+        """With the estimates."""
+        return self.problem.model_at(self.values)
+
+
+def fitted_from(likelihood: Likelihood, search: Search, freedom: Freedom, hints: Floats) -> Fitted:
+    """`hints` are further starts, as rows of values."""
+    problem = likelihood.problem
+    starts = np.concatenate(
+        [_distinct(search.summits).coordinates, problem.space.coordinates(hints)]
+    )
+    for _ in range(_RESTARTS):
+        likelihood, summits = refined(likelihood, _distinct(ascend(likelihood, starts)), freedom)
+        summits = Summits.joined(_on_its_bounds(likelihood, summits[:1]), summits[1:])
+        curvature = Curvature.at(likelihood, summits)
+        found = profiles(likelihood, summits, curvature)
+        if found.highest.heights[0] < summits.heights[0] + AS_HIGH / 2:
+            break
+        starts = np.concatenate([found.highest.coordinates, summits.coordinates])
+    best = summits[:1]
+    check = StepCheck.of(likelihood, best)
+    estimates = estimates_of(problem, best, found, check)
+    return Fitted(problem, likelihood.scheme, best, estimates, curvature, check, search)
+
+
+def _distinct(summits: Summits) -> Summits:
+    """The highest few, each once."""
+    summits, rows = summits.best_first(), [0]
+    for row in np.flatnonzero(summits.heights > summits.heights[0] - _OUT_OF_REACH).tolist():
+        gaps = np.abs(summits.coordinates[rows] - summits.coordinates[row])
+        if gaps.max(axis=1, initial=0).min() > 0.01:
+            rows.append(row)
+    return summits[rows[:_FOLLOWED]]
+
+
+def _on_its_bounds(likelihood: Likelihood, best: Summits) -> Summits:
+    """An ascent stalls short of a bound where the likelihood levels off toward it."""
+    space, size = likelihood.problem.space, best.coordinates.shape[1]
+    if not size:
+        return best
+    held = np.tile(np.eye(size, dtype=bool), (2, 1))
+    starts = np.where(held, np.repeat([space.first, space.last], size, axis=0), best.coordinates)
+    there = ascend(likelihood, starts, held=held, iterations=0)
+    there = there[there.heights > best.heights[0]].best_first()
+    return ascend(likelihood, there.coordinates[:1]) if len(there) else best

@@ -1,0 +1,76 @@
+"""The likelihood of the data, and its slopes, for many values of the unknowns at once."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fodyn.analysis.fitting.prediction import Predictor
+from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.arrays import Floats
+from fodyn.solvers.scheme import Scheme
+
+quietly = np.errstate(all="ignore")
+"""A run that diverges is an ordinary event, and gets no likelihood."""
+
+
+class Likelihood:
+    """Of one problem under one scheme. `means` are the model's values, as (rows, observations)."""
+
+    def __init__(self, problem: FitProblem, scheme: Scheme, threads: int = 1) -> None:
+        self.problem, self.scheme, self.threads = problem, scheme, threads
+        self.means = Predictor(problem, scheme, threads)
+        self._noise, self._seen = problem.noise, problem.observations.values
+        self._parts = problem.observations.parts
+
+    def under(self, scheme: Scheme) -> "Likelihood":
+        return Likelihood(self.problem, scheme, self.threads)
+
+    @cached_property
+    def series_of(self) -> list[int]:
+        """For each observation."""
+        return [k for k, part in enumerate(self._parts) for _ in range(part.start, part.stop)]
+
+    @quietly
+    def log(self, means: Floats, spreads: Floats) -> Floats:
+        """The log-likelihood of each row, with all its constants. It is -inf where undefined."""
+        total = sum(
+            self._noise.log_density(self._seen[part], means[..., part], spreads[..., k, None]).sum(
+                -1
+            )
+            for k, part in enumerate(self._parts)
+        )
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    @quietly
+    def best_spreads(self, means: Floats, near: Floats | None = None) -> Floats:
+        columns = [
+            self._noise.best_spread(
+                self._seen[part], means[:, part], None if near is None else near[:, k]
+            ).clip(own.low, own.high)
+            for k, (part, own) in enumerate(zip(self._parts, self.problem.spreads, strict=True))
+        ]
+        return np.stack(columns, axis=1)
+
+    @quietly
+    def residuals(self, means: Floats, spreads: Floats) -> Floats:
+        """In standard deviations of the noise."""
+        return self._noise.residuals(self._seen, means, spreads[..., self.series_of])
+
+    @quietly
+    def gaps(self, others: Floats, means: Floats, spreads: Floats) -> Floats:
+        """How far other values of the model are from `means`, in standard deviations."""
+        return self._noise.residuals(others, means, spreads[..., self.series_of])
+
+    @quietly
+    def slopes(self, coordinates: Floats, means: Floats, spreads: Floats) -> Floats:
+        """(rows, unknowns, observations): of those gaps by each coordinate, or 0 if undefined.
+
+        Times the residuals, this is the score. Times itself, it is Fisher's information.
+        """
+        space, (rows, size) = self.problem.space, coordinates.shape
+        step = 1e-5 if self.scheme.tolerance else 1e-6
+        steps = np.where(coordinates + step > space.last, -step, step)
+        moved = coordinates[:, None] + steps[:, None] * np.eye(size)
+        others = self.means(space.values(moved.reshape(-1, size))).reshape(rows, size, -1)
+        slopes = self.gaps(others, means[:, None], spreads[:, None]) / steps[..., None]
+        return np.where(np.abs(slopes) < 1e100, slopes, 0)

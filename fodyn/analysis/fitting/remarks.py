@@ -1,0 +1,121 @@
+"""What a fit must say of itself."""
+
+import numpy as np
+
+from fodyn.analysis.fitting.estimates import Estimate
+from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.notices import doubts_at_the_start, run_notices
+from fodyn.model.axis import Points
+from fodyn.model.inputs import Input
+
+_MOVED = 0.2  # standard errors, at half the step
+
+
+def remarks(fitted: Fitted) -> list[str]:
+    found = [text for own in fitted.estimates.values() if (text := _of_an_estimate(fitted, own))]
+    return [
+        *found,
+        *_of_the_search(fitted),
+        *of_the_step(fitted),
+        *_of_the_noise(fitted),
+        *_of_the_run(fitted),
+    ]
+
+
+def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
+    name, (low, high) = own.name, own.bounds
+    is_input = name in fitted.problem.names
+    is_order = is_input and Input.of(fitted.problem.model, name).orders
+    if own.status == "on a bound":
+        advice = ". Widen the bounds, if they allow it" * (
+            own.value not in (0, 1 if is_order else 0)
+        )
+        if not is_input and name not in fitted.problem.stated_spreads:
+            return f"{name} is as good as 0, so it has no two-sided interval"
+        return f"{name} is on its bound {own.value:g}, so it has no two-sided interval{advice}"
+    if own.status == "no effect":
+        return f"{name} cannot be identified: from {low:g} to {high:g}, the data are as likely"
+    if own.status == "flat":
+        cause = f", since {' and '.join(own.partners)} can make up for it. Fix one of them"
+        return f"{name} cannot be identified{cause if own.partners else ': its profile is flat'}"
+    if own.status == "several fits":
+        return f"{name} cannot be identified: its interval spans separate fits that are as good"
+    if own.status == "open":
+        ends = [
+            f"{end:g}" for end, closed in zip(own.bounds, own.closed, strict=True) if not closed
+        ]
+        if len(ends) == 2:
+            return f"{name} cannot be identified: the data allow all from {low:g} to {high:g}"
+        side = "above" if own.closed[1] else "below"
+        return (
+            f"{name} is identified only from {side}: the data allow it to reach its bound {ends[0]}"
+        )
+    return ""
+
+
+def _of_the_search(fitted: Fitted) -> list[str]:
+    search, found = fitted.search, []
+    if fitted.problem.unknowns and search.reached < 2:
+        found.append(
+            f"only one of {len(search.summits)} ascents reached this fit, so a better one may "
+            "have been missed. Try more starts, or narrower bounds"
+        )
+    if not fitted.best.settled[0]:
+        found.append("the best ascent was still creeping upward when it was stopped")
+    return found
+
+
+def of_the_step(fitted: Fitted) -> list[str]:
+    if not fitted.check or fitted.check.change <= _MOVED:
+        return []
+    if is_exact(fitted):
+        return [
+            "the data have almost no noise, so the solver's error sets the intervals and the "
+            "log-likelihood"
+        ]
+    if not np.isfinite(fitted.check.log_likelihood):
+        return [f"the fit is not to be trusted: by {fitted.check.scheme}, its run diverges"]
+    advice = "tolerance" if fitted.scheme.tolerance else "step"
+    return [
+        f"the {advice} may move the answer: by {fitted.check.scheme}, the fitted values change by "
+        f"{fitted.check.change:.2g} standard deviations of the noise. The intervals are widened "
+        f"for that. Try a smaller {advice}"
+    ]
+
+
+def is_exact(fitted: Fitted) -> bool:
+    """Whether the data agree with the model to about five digits."""
+    return fitted.rmse < 3e-5 * float(np.std(fitted.problem.observations.values))
+
+
+def _of_the_noise(fitted: Fitted) -> list[str]:
+    problem, misfit, found = fitted.problem, fitted.misfit, []
+    for k in problem.unknown_spreads:
+        if fitted.curvature.left_over[k] < 1.5:
+            found.append(
+                f"{problem.observations.series[k].column} has too few values to tell its noise, "
+                "since the unknowns can follow nearly each one. No interval is to be trusted"
+                + ". Give its sigma"
+                * (problem.noise.spread == "sigma")
+            )
+    if is_exact(fitted):
+        return found
+    for column, rho in misfit.correlations.items():
+        found.append(
+            f"the residuals of {column} run in streaks (correlation {rho:.2f}), so the intervals "
+            "are too narrow. The model misses something, or the errors are not independent, as "
+            "in cumulative counts"
+        )
+    for column, factor in misfit.scatter.items():
+        advice = "Estimate its sigma" if problem.noise.spread else "Try the noise negative_binomial"
+        found.append(
+            f"the variance of {column} is {factor:.2g} times that of the assumed noise, so the "
+            f"intervals are too narrow. {advice}"
+        )
+    return found
+
+
+def _of_the_run(fitted: Fitted) -> list[str]:
+    model, scheme = fitted.model, fitted.scheme
+    points = Points.of(model)
+    return run_notices(model, scheme, points, doubts_at_the_start(model, scheme, points))
