@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fodyn.analysis.fitting.comparison import Comparison, compare
+from fodyn.analysis.fitting.exploration import explore
 from fodyn.analysis.fitting.fitted import Fitted, fitted_from
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.remarks import of_the_step, remarks
-from fodyn.analysis.fitting.search import AS_HIGH, Search, search
-from fodyn.analysis.fitting.steps import Freedom, for_the_search
+from fodyn.analysis.fitting.search import AS_HIGH, Search
+from fodyn.analysis.fitting.steps import Freedom
 from fodyn.analysis.sweep import Engine, usable_cores
 from fodyn.arrays import Floats
 from fodyn.model.inputs import Input
@@ -43,8 +44,7 @@ def fit(plan: Plan, engine: Engine) -> Fit:
     random = np.random.default_rng(plan.seed)
 
     def searched(own: FitProblem) -> tuple[Likelihood, Search]:
-        likelihood = for_the_search(Likelihood(own, plan.scheme, threads), plan.freedom, random)
-        return likelihood, search(likelihood, plan.starts, random)
+        return explore(Likelihood(own, plan.scheme, threads), plan.freedom, plan.starts, random)
 
     first, refitted, comparison = searched(problem), None, None
     fitted = fitted_from(*first, plan.freedom, np.zeros((0, len(problem.unknowns))))

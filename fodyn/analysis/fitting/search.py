@@ -9,7 +9,6 @@ from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.sensitivity.ranges import sobol_points
 from fodyn.arrays import Floats
-from fodyn.errors import InputError
 from fodyn.model.expression import symbol
 from fodyn.model.inputs import Input
 
@@ -27,6 +26,10 @@ class Search:
     failed: int  # of the screened points, those that gave no likelihood
 
     @property
+    def height(self) -> float:
+        return float(self.summits.heights.max(initial=-np.inf))
+
+    @property
     def reached(self) -> int:
         """How many ascents ended as high as the best. Data without noise leave only rounding."""
         heights, means = self.summits.heights, self.summits.means
@@ -34,14 +37,16 @@ class Search:
         return int(np.sum((heights > heights[0] - AS_HIGH) | alike))
 
 
-def search(likelihood: Likelihood, starts: int, random: np.random.Generator) -> Search:
-    """In rounds of so many ascents, until enough of them agree."""
+def search(
+    likelihood: Likelihood, starts: int, random: np.random.Generator, rounds: int = _ROUNDS
+) -> Search:
+    """In rounds of so many ascents, until enough of them agree. It may find no summit at all."""
     problem = likelihood.problem
     if not problem.unknowns:
         summits = ascend(likelihood, np.zeros((1, 0)))
-        return _unless_empty(likelihood, Search(summits, 1, 0), summits.means)
-    rounds, screened, failed = [], 0, 0
-    for _ in range(_ROUNDS):
+        return Search(summits[np.isfinite(summits.heights)], 1, 0)
+    ended, screened, failed = [], 0, 0
+    for _ in range(rounds):
         points = sample(problem, 1 << (starts * _SCREENED - 1).bit_length(), random)
         heights = _heights(likelihood, points)
         screened, failed = screened + len(points), failed + int(np.isinf(heights).sum())
@@ -49,12 +54,12 @@ def search(likelihood: Likelihood, starts: int, random: np.random.Generator) -> 
             _promising(points, heights, starts - starts // 2, random),
             _from_the_early_data(likelihood, points, starts // 2, random),
         ]
-        rounds.append(ascend(likelihood, np.concatenate(chosen), tolerance=_ROUGH, iterations=80))
-        summits = Summits.joined(*rounds).best_first()
-        found = Search(summits, screened, failed)
-        if np.isfinite(summits.heights[0]) and found.reached >= ENOUGH:
+        ended.append(ascend(likelihood, np.concatenate(chosen), tolerance=_ROUGH, iterations=80))
+        summits = Summits.joined(*ended).best_first()
+        found = Search(summits[np.isfinite(summits.heights)], screened, failed)
+        if len(found.summits) and found.reached >= ENOUGH:
             break
-    return _unless_empty(likelihood, found, likelihood.means(problem.space.values(points[:64])))
+    return found
 
 
 def sample(problem: FitProblem, count: int, random: np.random.Generator) -> Floats:
@@ -131,26 +136,3 @@ def _until(problem: FitProblem, end: float) -> FitProblem:
             stated[spread.name] = min(max(least, spread.low), spread.high), spread.high
     observations = replace(problem.observations, series=tuple(kept))
     return replace(problem, observations=observations, stated_spreads=stated)
-
-
-def _unless_empty(likelihood: Likelihood, found: Search, means: Floats) -> Search:
-    """`means` are those of some of the points, to tell why none has a likelihood."""
-    if np.isfinite(found.summits.heights[0]):
-        return replace(found, summits=found.summits[np.isfinite(found.summits.heights)])
-    problem = likelihood.problem
-    observations, noise = problem.observations, problem.noise
-    with np.errstate(all="ignore"):
-        possible = np.isfinite(noise.log_density(observations.values, means, np.ones(1)))
-    first = int(np.lexsort([observations.times, possible.sum(axis=0)])[0])
-    column, values = observations.series[likelihood.series_of[first]].column, means[:, first]
-    what = f"{column} at t = {observations.times[first]:g}"
-    reason = f"the runs diverge, or give no value for {what}. Narrow the bounds, or check the start"
-    if len(finite := values[np.isfinite(values)]) and noise.is_positive:
-        reason = (
-            f"the model gives at most {finite.max():g} for {what}, so {noise.name} noise cannot "
-            f"give the observed {observations.values[first]:g}. Try an earlier origin, another "
-            "initial value or another noise"
-        )
-    raise InputError(
-        f"none of {found.screened:,} points can give the data: {reason}", ("estimate",)
-    )

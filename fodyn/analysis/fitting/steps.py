@@ -10,15 +10,14 @@ import numpy as np
 from fodyn.analysis.fitting.ascent import Summits, ascend
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.problem import FitProblem
-from fodyn.analysis.fitting.search import sample
-from fodyn.arrays import Flags, Floats
+from fodyn.arrays import Floats
 from fodyn.solvers.adaptive.integration import is_affordable
 from fodyn.solvers.scheme import ADAPTIVE, ITERATION, Scheme
 from fodyn.solvers.system import System
 
 METHOD, STIFF_METHOD = "heun", "trapezoid"
 SAFETY = 2  # the error is at most this many times the change at half the step, if it converges
-_FEWEST_STEPS, _MOST_SEARCH_STEPS = 200, 4000
+_FEWEST_STEPS = 200
 _FINEST_GRID = 2000  # steps, if they are to hit every observed time
 # The change at half the step, in standard errors, that will do once a run takes so many seconds.
 _ACCEPTED = ((0.005, 0), (0.05, 2e-4), (math.inf, 3e-3))
@@ -57,46 +56,7 @@ def first_scheme(
     return Scheme.of(model, method or METHOD, step, end, tolerance=tolerance)
 
 
-def for_the_search(
-    likelihood: Likelihood, freedom: Freedom, random: np.random.Generator
-) -> Likelihood:
-    """A scheme that follows most runs within the bounds, so that it hides no part of them."""
-    problem, scheme = likelihood.problem, likelihood.scheme
-    if not freedom.step or scheme.method in (ADAPTIVE, ITERATION) or not problem.unknowns:
-        return likelihood
-    values = problem.space.values(sample(problem, 64, random))
-    means = likelihood.means(values)
-    while True:
-        finer = likelihood.under(likelihood.scheme.refined(2))
-        finer_means = finer.means(values)
-        if _agree(problem, means, finer_means).mean() >= 0.9:
-            return likelihood
-        if finer.scheme.steps > _MOST_SEARCH_STEPS:
-            break
-        likelihood, means = finer, finer_means
-    # Chaos and true blow-ups look alike at any step. A stiff run goes wrong at once, and need not.
-    early = problem.observations.times <= np.quantile(problem.observations.times, 0.25)
-    lost = ~_agree(problem, means, finer_means, early) | ~np.isfinite(means).all(axis=1)
-    if freedom.method and lost.mean() > 0.25:
-        stiff = _for_stiff_systems(likelihood)
-        if np.isfinite(stiff.means(values[lost][:8])).all(axis=1).mean() * lost.mean() > 0.25:
-            return stiff
-    return likelihood
-
-
-@quietly
-def _agree(problem: FitProblem, one: Floats, other: Floats, among: Flags | bool = True) -> Flags:
-    """For each row: to a few percent of the data's size, or of the run's if that is larger."""
-    sizes = np.concatenate(
-        [np.full(len(own.values), np.abs(own.values).max()) for own in problem.observations.series]
-    )
-    if problem.noise.is_positive:
-        sizes = np.abs(problem.observations.values) + (problem.noise.spread != "sigma")
-    close = np.abs(one - other) <= 0.03 * np.maximum(sizes, np.abs(other))
-    return np.asarray(close.all(axis=1, where=among))
-
-
-def _for_stiff_systems(likelihood: Likelihood) -> Likelihood:
+def for_stiff_systems(likelihood: Likelihood) -> Likelihood:
     problem = likelihood.problem
     if is_affordable(System.of(problem.model), 2):
         return likelihood.under(first_scheme(problem, ADAPTIVE, None, None))
@@ -123,7 +83,7 @@ def refined(
             is_rough = not np.allclose(finer, best.means, rtol=1e-4, atol=1e-4 * best.means.std())
             if not (freedom.method and is_rough and is_affordable(System.of(model), 2)):
                 break
-            following = _for_stiff_systems(likelihood)
+            following = for_stiff_systems(likelihood)
         else:
             following = likelihood.under(scheme.refined(4 if change > 16 * accepted else 2))
         again = ascend(following, summits.coordinates).best_first()
