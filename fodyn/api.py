@@ -8,7 +8,8 @@ Every result has `plot()` and `to_dict()`, and shows as its table.
 
 import logging
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import wraps
 from inspect import signature
 from typing import Literal, ParamSpec, TypeVar, cast
@@ -85,6 +86,16 @@ def solve(
     stages: int | None = None,
     terms: int | None = None,
     squared_gamma: bool = False,
+    data: object = None,
+    time: str | None = None,
+    origin: float | str | date | None = None,
+    observe: Mapping[str, str] | None = None,
+    where: Mapping[str, str | float] | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> SimulateResult:
     """Solve from the model's initial state.
 
@@ -114,6 +125,22 @@ def solve(
         For "homotopy": the number of stages, in place of a step, and of series terms.
     squared_gamma : bool
         For "homotopy": the second term as Esquivel-Navarrete et al. print it.
+    data : path, text, mapping or data frame, optional
+        Measurements to draw over the time series: a CSV, TSV or spreadsheet file, or the table.
+    time : str, optional
+        The column of times or dates. Default: one so named, or else the first.
+    origin : float, str or date, optional
+        The time or date at which t = 0. Default: the earliest in the table.
+    observe : mapping, optional
+        The expression that each column measures. Default: the variable or quantity of its name.
+    where : mapping, optional
+        Keep only the rows that have these values in these columns.
+    time_unit : {"seconds", "minutes", "hours", "days", "weeks", "months", "years"}, optional
+        The unit of t for dates. Default: days.
+    date_order, decimal : str, optional
+        "dmy", "mdy" or "ymd", and "point" or "comma", where the file leaves that open.
+    sheet, encoding : str, optional
+        The sheet of a workbook, and the encoding of a text file.
 
     Returns
     -------

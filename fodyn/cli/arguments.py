@@ -21,6 +21,7 @@ from fodyn.tasks.registry import DECLARATIONS
 from fodyn.tasks.schema import Options
 
 _MOST_JOBS = 1024
+_LAST_LONE_EQUALS = re.compile(r"(.+)(?<![<>=!])=(?!=)", re.DOTALL)
 _COMMA_OUTSIDE_BRACKETS = re.compile(r"[,;](?![^()]*\))")
 
 
@@ -73,9 +74,13 @@ def engine_for(jobs: str | None, scheduler: str | None) -> Iterator[Engine]:
 def _assignments(texts: list[str], key: str) -> dict[str, str]:
     values: dict[str, str] = {}
     for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
+        # A column's name may have an equals sign, as in `Count (n=3)`.
+        sign = _LAST_LONE_EQUALS.match(text) if key == "observe" else None
+        parts = (sign[1], "=", text[sign.end() :]) if sign else text.partition("=")
+        name, equals, value = (part.strip() for part in parts)
         if not equals:
-            raise InputError(f"expected NAME=VALUE, but found '{excerpt(text)}'", (key,))
+            form = DECLARATIONS[key].metavar if "=" in DECLARATIONS[key].metavar else "NAME=VALUE"
+            raise InputError(f"expected {form}, but found '{excerpt(text)}'", (key,))
         if name in values:
             raise InputError(f"'{excerpt(name)}' is given twice", (key,))
         values[name] = value

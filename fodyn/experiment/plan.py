@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fodyn import limits
 from fodyn.built_in import CATALOGUE, CONFIGS
 from fodyn.claims.claim import Claim, plan_claim
 from fodyn.errors import InputError, Key, unknown, within
@@ -17,9 +18,11 @@ from fodyn.model.loading import model_from
 from fodyn.model.model import Model
 from fodyn.reading.document import Document, read_document
 from fodyn.tasks.layers import Layer
+from fodyn.tasks.observing import self_contained
 from fodyn.tasks.task import Task, plan_task
 
 _LONGEST_ANCESTRY = 10
+_INDENT = 8  # of a line of data in resolved.yaml, at most
 _GENERAL = ("method", "step", "end", "transient", "every", "variable")
 
 
@@ -45,6 +48,7 @@ class Experiment:
     tasks: Mapping[str, Task]
     claims: tuple[Claim, ...]
     overrides: Layer | None
+    data: Mapping[str, Mapping[str, Any]]  # of each task that has any, as options that need no file
 
     @property
     def warnings(self) -> list[str]:
@@ -81,8 +85,9 @@ def plan_experiment(source: str | os.PathLike[str], overrides: Layer | None = No
         for name, claim in config.claims.items():
             with within("claims", name):
                 claims.append(plan_claim(name, claim, _task(claim.task, tasks)))
+        data = _data(tasks)
     return Experiment(
-        file_name(path.stem), config, document, ground, tasks, tuple(claims), overrides
+        file_name(path.stem), config, document, ground, tasks, tuple(claims), overrides, data
     )
 
 
@@ -161,6 +166,25 @@ def _refuse_unused(layers: Sequence[Layer], tasks: Mapping[str, Task]) -> None:
         for key in layer.options.given():
             if key not in _GENERAL and not any(task.uses(key) for task in tasks.values()):
                 raise InputError("no task takes this option", (*layer.key, key))
+
+
+def _data(tasks: Mapping[str, Task]) -> dict[str, dict[str, Any]]:
+    """resolved.yaml will hold these, and must not grow too large to be read."""
+    data, sizes = {}, []
+    for name, task in tasks.items():
+        if task.uses("data"):
+            data[name] = self_contained(task.model, task.options)
+            text = data[name]["data"]
+            sizes.append((text, len(text.encode()) + _INDENT * text.count("\n")))
+            # A table is written once, but counts at each use towards what aliases may expand to.
+            written, expanded = sum(dict(sizes).values()), sum(len(text) for text, _ in sizes)
+            if max(written, expanded / 2) > limits.CONFIG_DATA_BYTES:
+                reason = (
+                    f"the data of the tasks up to here are more than the limit of "
+                    f"{limits.CONFIG_DATA_BYTES:,} bytes for one config. Split it in two"
+                )
+                raise InputError(reason, ("tasks", name))
+    return data
 
 
 def _task(name: str, tasks: Mapping[str, Task]) -> Task:

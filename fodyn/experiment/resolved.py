@@ -14,6 +14,7 @@ from fodyn.model.orders import ORDER
 from fodyn.output.report import Assumption
 from fodyn.tasks.checks import read_solver
 from fodyn.tasks.layers import Layer, apply_layers
+from fodyn.tasks.observing import DATA_KEYS
 from fodyn.tasks.ranges import PARAMETERS, Slot, slots_of
 from fodyn.tasks.task import Task, written
 from fodyn.version import FORMAT, __version__
@@ -26,6 +27,7 @@ _LIBRARIES = ("numpy", "scipy", "sympy", "llvmlite", "matplotlib")
 def resolved_config(experiment: Experiment) -> str:
     ground, data = experiment.ground, experiment.document.data
     versions = {"fodyn": __version__, "python": platform.python_version()}
+    blocks: dict[str, _Lines] = {}
     config = {
         "format": FORMAT,
         "versions": versions | {name: version(name) for name in _LIBRARIES},
@@ -36,7 +38,9 @@ def resolved_config(experiment: Experiment) -> str:
         "order_symbol": ground.order_symbol,
         "model": {"name": ground.model.name, **_default_end(experiment), **ground.model_data},
         **ground.theory_data,
-        "tasks": {name: _task_data(experiment, task) for name, task in experiment.tasks.items()},
+        "tasks": {
+            name: _task_data(experiment, task, blocks) for name, task in experiment.tasks.items()
+        },
         "figures": data.get("figures"),
         "claims": data.get("claims"),
     }
@@ -59,14 +63,21 @@ class _Dumper(yaml.SafeDumper):
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
 
     def ignore_aliases(self, data: Any) -> bool:
-        return True
+        return not isinstance(data, _Lines)
 
 
+class _Lines(str):
+    """Written as a block, and only once if tasks share it."""
+
+
+_Dumper.add_representer(
+    _Lines, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", str(text), "|")
+)
 for _scalar in (bool, int, float):
     _Dumper.add_representer(_scalar, lambda dumper, value: dumper.represent_str(str(value).lower()))
 
 
-def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
+def _task_data(experiment: Experiment, task: Task, blocks: dict[str, _Lines]) -> dict[str, Any]:
     """Every option of a task, with the defaults that applied written out."""
     ground, options, assumed_keys = experiment.ground.model, task.options, _assumed_keys(task)
     model, merged = apply_layers(ground, task.layers)
@@ -100,8 +111,11 @@ def _task_data(experiment: Experiment, task: Task) -> dict[str, Any]:
     data |= {
         key: value
         for key in task.given
-        if key not in data and (value := getattr(options, key)) is not None
+        if key not in (*data, *DATA_KEYS) and (value := getattr(options, key)) is not None
     }
+    if task.uses("data"):
+        data |= experiment.data[task.name]
+        data["data"] = blocks.setdefault(data["data"], _Lines(data["data"]))
     if options.axes:
         data["sweep"] = list(map(str, options.axes))
 

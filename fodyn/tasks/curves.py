@@ -1,6 +1,7 @@
 """Results that give expressions along time or a parameter, and are drawn as curves."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from fodyn.analysis.runs.sketch import series_thinner
 from fodyn.arrays import Floats
 from fodyn.output.figures.curves import Curve, Failure
 from fodyn.output.figures.panel import Panel
-from fodyn.output.figures.series import draw_series, strips_for
+from fodyn.output.figures.series import Measured, draw_series, strips_for
 from fodyn.tasks.captions import caveat_of, with_caveats
 from fodyn.tasks.result import Drawn, Result, View
 
@@ -34,6 +35,10 @@ class CurveResult(Result):
     def jumps_from(self, view: View) -> Floats | None:
         """The value of each name shown, if the curves jump from those to their first points."""
         return None
+
+    def data_in(self, view: View) -> Iterator[tuple[int, str, Floats]]:
+        """For each column that measures a name shown: that name's number, its own, its points."""
+        return iter(())
 
     def series(self, view: View) -> list[Floats]:
         """The points to draw for each name shown."""
@@ -64,6 +69,7 @@ class CurveResult(Result):
                 for k, value in enumerate(values, run * len(names)):
                     curves[k] = replace(curves[k], jumps_from=np.array([0, value]))
         across, count = (view.swept_names(results[0]) or ["t"])[0], len(view.names)
+        data = _data(view, drawn)
         first, *below = (
             partial(
                 draw_series,
@@ -71,10 +77,27 @@ class CurveResult(Result):
                 [k for k in range(len(curves)) if k % count in strip],
                 [across, *(view.names[k] for k in strip)],
                 view.log,
+                data=data,
             )
             for strip in strips
         )
         return Panel(first, view.title, frame=view.frame, below=below, caveat=caveat_of(drawn))
+
+
+def _data(view: View, drawn: Sequence[Drawn]) -> list[Measured]:
+    """Data that several runs share are drawn once."""
+    found: dict[tuple[int, str, bytes], tuple[str, Floats, list[int]]] = {}
+    for run, (result, _, task) in enumerate(drawn):
+        assert isinstance(result, CurveResult)
+        for k, column, points in result.data_in(view):
+            *_, curves = found.setdefault((k, column, points.tobytes()), (task, points, []))
+            curves.append(run * len(view.names) + k)
+    alike, data = Counter(key[:2] for key in found), []
+    for (k, column, _), (task, points, curves) in found.items():
+        about = ["data" if column == view.names[k] else f"data for {view.names[k]}"]
+        about += [task] * (alike[k, column] > 1)
+        data.append(Measured(f"{column} ({', '.join(about)})", points, curves))
+    return data
 
 
 def _strips(view: View, runs: Sequence[Sequence[Floats]]) -> list[list[int]]:

@@ -1,15 +1,15 @@
 """From the options of a task with data to its observations."""
 
-import csv
 import math
 import re
+from typing import Any
 
 import numpy as np
 
 from fodyn.analysis.fitting.observations import Clock, Observations, Series
 from fodyn.analysis.stability.named import uses_equilibrium
 from fodyn.analysis.stability.theorems import uses_reproduction
-from fodyn.errors import InputError, unknown, within
+from fodyn.errors import InputError, excerpt, within
 from fodyn.model.delays import delayed_terms, delaying_variables
 from fodyn.model.evaluation import evaluate
 from fodyn.model.expression import substitute, symbols
@@ -17,36 +17,86 @@ from fodyn.model.file import theory_names
 from fodyn.model.model import Model
 from fodyn.model.orders import ORDER
 from fodyn.model.parser import parse
-from fodyn.model.printing import as_text as printed
+from fodyn.model.printing import as_text
 from fodyn.model.theory import Formula
-from fodyn.reading.data.cells import as_text, is_gap, tidy
+from fodyn.reading.data.grid import listed
+from fodyn.reading.data.measurements import Measurements, Request, read_measurements
+from fodyn.reading.data.times import TimeReader, shown
 from fodyn.tasks.data_options import WithData
+from fodyn.tasks.options import ModelOptions
+
+DATA_KEYS = tuple(key for key in WithData.declarations() if key not in ModelOptions.declarations())
+_CODES_FOR_GAPS = (-99, -999, -9999, -99.9, -999.9, -99.99)
 
 
 def read_observations(model: Model, options: WithData) -> Observations:
-    if (source := options.data) is None:
-        raise InputError("a table of measurements is needed", ("data",))
-    lines = (source.content.decode() if source.path else source.text).splitlines()
-    rows = [[tidy(as_text(cell)) for cell in row] for row in source.rows or csv.reader(lines)]
-    (_, names), *body = [(k, r) for k, r in enumerate(rows, 1) if r and not r[0].startswith("#")]
-    known = [*model.variables, *model.theory.quantities]
-    time = options.time or names[0]
-    observe = options.observe or {name: name for name in names if name in known}
-    for name in (time, *observe):
-        if name not in names:
-            raise InputError(unknown("column", name, names), ("data",))
-    clock = names.index(time)
-    origin = float(options.origin or min(float(row[clock]) for _, row in body))
-    series = []
-    for column, text in observe.items():
+    found = _measurements(model, options)
+    clock, label = found.times, excerpt(found.time_name)
+    times = [clock.since_the_origin(moment) for moment in clock.moments]
+    if not all(map(math.isfinite, times)) or max(times) < 0:
+        reason = f"the data end at {shown(max(clock.moments))}, which gives no time from 0 on"
+        raise InputError(reason, ("origin",))
+    series, notes, warnings = [], [*options.data_notes, *found.notes], [*found.warnings]
+    if clock.unit or clock.origin != 0:
+        unit = f", and t is in {clock.unit}" * bool(clock.unit)
+        notes.append(f"t = 0 is at {label} {shown(clock.origin)}{unit}.")
+    for column, values in found.columns.items():
         with within("observe", column):
-            formula = read_observed(model, text)
-        k = names.index(column)
-        kept = [(float(r[clock]) - origin, float(r[k]), n) for n, r in body if not is_gap(r[k])]
-        times, values, numbers = np.array(sorted(kept)).T
-        places = tuple(f"{source}, line {n:.0f}" for n in numbers)
-        series.append(Series(column, formula, times, values, places))
-    return Observations(tuple(series), Clock(time, origin))
+            formula = read_observed(model, options.observe.get(column, column))
+            rows = list(zip(times, values, found.places, strict=True))
+            # In the order of their values too, so that the order of the rows changes nothing.
+            kept = sorted((t, x, place) for t, x, place in rows if x is not None and t >= 0)
+            if not kept:
+                raise InputError(
+                    "this column has no value" + " from the origin on" * (min(times) < 0)
+                )
+        at, measured, places = zip(*kept, strict=True)
+        series.append(Series(column, formula, np.array(at), np.array(measured), places))
+        if gaps := sorted(own for own, x in zip(clock.moments, values, strict=True) if x is None):
+            notes.append(f"{column} has no value at {label} {listed([*map(shown, gaps)])}.")
+        if len(below := {x for x in measured if x < 0}) == 1 and min(below) in _CODES_FOR_GAPS:
+            warnings.append(f"{column} has the value {min(below):g}. If that is a gap, write NA")
+    if early := sum(t < 0 for t in times):
+        rows_are = f"{early:,} rows of the data are" if early > 1 else "one row of the data is"
+        warnings.append(f"{rows_are} before the origin {shown(clock.origin)}, and left out")
+    origin = clock.origin if isinstance(clock.origin, float) else shown(clock.origin)
+    return Observations(
+        tuple(series),
+        Clock(found.time_name, origin, clock.unit),
+        tuple(dict.fromkeys(notes)),
+        tuple(warnings),
+    )
+
+
+def self_contained(model: Model, options: WithData) -> dict[str, Any]:
+    """Options that give the same observations and notes without the file."""
+    found, observations = _measurements(model, options), read_observations(model, options)
+    warned = [f"{text[0].upper()}{text[1:]}." for text in found.warnings]
+    settled = {
+        "time": found.time_name,
+        "origin": shown(found.times.origin),
+        "time_unit": found.times.unit,
+        "observe": {own.column: own.formula.text for own in observations.series},
+        "data_notes": [*observations.notes, *warned],
+        "data": found.as_csv(),
+    }
+    return {key: value for key, value in settled.items() if value}
+
+
+def _measurements(model: Model, options: WithData) -> Measurements:
+    if options.data is None:
+        raise InputError("a table of measurements is needed, such as a CSV file", ("data",))
+    request = Request(
+        options.data,
+        tuple(options.observe),
+        (*model.variables, *model.theory.quantities),
+        options.time,
+        tuple(options.where.items()),
+        options.sheet,
+        options.encoding,
+        TimeReader(options.origin, options.time_unit, options.date_order, options.decimal),
+    )
+    return read_measurements(request)
 
 
 def read_observed(model: Model, text: str) -> Formula:
@@ -66,7 +116,9 @@ def read_observed(model: Model, text: str) -> Formula:
         raise InputError(f"this uses `{ORDER}`, but the variables have different orders")
     expression = delaying_variables(whole, model.variables)
     for term in delayed_terms([expression]):
-        lag = evaluate(term.args[1], {ORDER: model.orders[0], **model.parameters})
+        if symbols(term.args[1:]) - model.parameters.keys():
+            raise InputError(f"the delay in {as_text(term)} may use only parameters")
+        lag = evaluate(term.args[1], model.parameters)
         if not 0 <= lag < math.inf:
-            raise InputError(f"expected a delay of 0 or more in {printed(term)}, but it is {lag:g}")
+            raise InputError(f"expected a delay of 0 or more in {as_text(term)}, but it is {lag:g}")
     return Formula(text, expression)

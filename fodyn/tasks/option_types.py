@@ -20,8 +20,8 @@ from fodyn.model.value_types import (
     Positive,
     Values,
 )
-from fodyn.reading.data.cells import as_text
-from fodyn.reading.data.source import Source, as_cell, read_source
+from fodyn.reading.data.cells import as_cell, as_text
+from fodyn.reading.data.source import Source, read_source
 from fodyn.reading.schema import describe
 from fodyn.solvers.scheme import ADAPTIVE, METHODS, read_method, read_tolerance
 

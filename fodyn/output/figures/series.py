@@ -1,10 +1,13 @@
 """Time series, on one axis or in strips above one another."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
 from fodyn.arrays import Floats
+from fodyn.output.figures.colours import BLACK, RED
 from fodyn.output.figures.curves import (
     Curve,
     draw_iterates,
@@ -21,8 +24,18 @@ from fodyn.output.figures.panel import Axes
 
 _UNLIKE = 12  # the ratio of sizes at which the smaller is squeezed flat
 _MOST_STRIPS = 4
+_SHAPES = "os^Dv<>ph"
 _MOST_JOINED = 300  # iterates, between which a faint line leads the eye
 _BUSY, _SOLID = 70, 300  # strokes at which a curve needs a finer line, and becomes a band
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Data, to be drawn as markers."""
+
+    label: str
+    points: Floats
+    curves: Sequence[int]  # those that it measures, by their numbers
 
 
 def strips_for(lines: Sequence[Sequence[Floats]]) -> list[list[int]]:
@@ -59,6 +72,25 @@ def _draw_orbit(points: Floats, look: Look, axes: Axes) -> None:
     draw_iterates(points, look, axes)
 
 
+def _draw_data(
+    data: Measured, shape: str, looks: Sequence[Look], axes: Axes, legend: Legend
+) -> None:
+    """Hollow, and in the colour of its curves if they have just one."""
+    colours = {looks[k]["color"] for k in data.curves}
+    look = legend.add(
+        data.label,
+        color=colours.pop() if len(colours) == 1 else BLACK,
+        linestyle="",
+        marker=shape,
+        markersize=3.5,
+        markeredgewidth=0.8,
+        fillstyle="none",
+    )
+    fine = float(np.clip(60 / max(len(data.points), 1), 0.1, 1)) ** 0.5  # many would be a blot
+    size: Look = {"markersize": 3.5 * fine, "markeredgewidth": 0.8 * fine}
+    axes.plot(*data.points.T, **look | size, zorder=2.5 if fine == 1 else 1.5)
+
+
 def draw_series(
     curves: Sequence[Curve],
     own: Sequence[int],
@@ -66,6 +98,8 @@ def draw_series(
     log: bool,
     axes: Axes,
     legend: Legend,
+    *,
+    data: Sequence[Measured] = (),
 ) -> None:
     """One strip with its `own` of the panel's curves. `names` begin with the horizontal axis."""
     looks = looks_of(curves, legend)
@@ -80,13 +114,19 @@ def draw_series(
         alpha = 0.55 if strokes > _SOLID and len(own) > 1 else None
         draw_line(curves[k].points, looks[k] | {"linewidth": width, "alpha": alpha}, axes)
         _dot_lone_points(curves[k].points, looks[k]["color"], axes)
+    for measured, shape in zip(data, cycle(_SHAPES)):
+        if measured.curves[0] in own:
+            _draw_data(measured, shape, looks, axes, legend)
     mark_what_is_missing(curves, axes, log)
+    if log and not axes.get_title("right") and any((d.points[:, 1] <= 0).any() for d in data):
+        axes.set_title("not all data positive", loc="right", color=RED)
     letters = 32 if len(own) == len(curves) else 15  # a strip is lower than a panel
     axes.set_xlabel(typeset(names[0]))
     axes.set_ylabel(listed(names[1:], letters), linespacing=1)
     # What happens at the very start must not hide behind the axis.
-    axes.margins(x=0.015 * any(c.are_iterates or c.jumps_from is not None for c in curves))
-    if is_blank(curves):
+    has_marks = any(c.are_iterates or c.jumps_from is not None for c in curves) or bool(data)
+    axes.margins(x=0.015 * has_marks)
+    if is_blank(curves) and not data:
         axes.set(xticks=[], yticks=[])
     if log and any((curves[k].points[:, 1] > 0).any() for k in own):
         axes.set_yscale("log", nonpositive="mask")

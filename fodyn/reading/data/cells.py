@@ -1,7 +1,15 @@
 """One cell of a table, and the names of columns."""
 
+import math
 import re
 import unicodedata
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
 
 Cell = str | float
 
@@ -34,3 +42,23 @@ def plain(name: str) -> str:
 def without_unit(name: str) -> str:
     """`Time` of `Time (h)`."""
     return re.sub(r"(?<=\S) ?(\([^()]*\)|\[[^\[\]]*\])$", "", name)
+
+
+def as_cell(value: Any) -> Cell:
+    """Numbers stay numbers, which no decimal mark can change. Times become text in ISO form."""
+    if isinstance(value, str):
+        return tidy(str(value))
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.astype(f"{value.dtype.kind}8[us]").item()
+    if value is None or value is np.ma.masked:
+        return ""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if math.isfinite(value):
+                return float(value)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, datetime | date | time):
+        return value.isoformat().removesuffix("T00:00:00")
+    return tidy(str(value))

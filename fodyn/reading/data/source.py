@@ -1,15 +1,10 @@
 """What the option `data` holds: the path of a file, or the table itself."""
 
-import math
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,7 +12,7 @@ import numpy as np
 
 from fodyn import limits
 from fodyn.errors import InputError, excerpt
-from fodyn.reading.data.cells import Cell, tidy
+from fodyn.reading.data.cells import Cell, as_cell, tidy
 from fodyn.reading.schema import describe
 
 
@@ -101,21 +96,3 @@ def _rows(columns: list[tuple[Any, Any]]) -> tuple[tuple[Cell, ...], ...]:
             reason = f"has {len(entries)} values, and the first column has {len(read[0]) - 1}"
             raise InputError(reason, (str(name),))
     return tuple(zip(*read, strict=True))
-
-
-def as_cell(value: Any) -> Cell:
-    """Numbers stay numbers, which no decimal mark can change. Times become text in ISO form."""
-    if isinstance(value, np.datetime64 | np.timedelta64):
-        value = value.astype(f"{value.dtype.kind}8[us]").item()
-    if value is None or value is np.ma.masked:
-        return ""
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        with suppress(OverflowError):
-            if math.isfinite(value):
-                return float(value)
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    if isinstance(value, datetime | date | time):
-        return value.isoformat().removesuffix("T00:00:00")
-    return tidy(str(value))

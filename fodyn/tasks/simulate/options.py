@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from fodyn import limits
+from fodyn.tasks.data_options import WithData
 from fodyn.tasks.options import Stepping, Varying, Watching, option
 
 if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 
-class SimulateOptions(Varying, Watching, Stepping):
+class SimulateOptions(WithData, Varying, Watching, Stepping):
     """Solve from one initial state, and say what the run does in the end.
 
     Example: fodyn simulate --model leslie_gower --set a0=0.47 --order 0.95 --plot run.png
@@ -28,4 +29,4 @@ class SimulateOptions(Varying, Watching, Stepping):
     @classmethod
     def command_defaults(cls, given: Mapping[str, Any], writes_csv: bool) -> dict[str, Any]:
         """The table shows only the last state, and a plot alone is sketched as the run goes."""
-        return {} if writes_csv or "times" in given else {"every": limits.STEPS}
+        return {} if writes_csv or given.keys() & {"times", "data"} else {"every": limits.STEPS}

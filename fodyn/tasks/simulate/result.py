@@ -1,10 +1,12 @@
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
 from fodyn import limits
+from fodyn.analysis.fitting.observations import Observations
 from fodyn.analysis.runs.past import past_at
 from fodyn.analysis.runs.simulation import Simulation, simulate
 from fodyn.analysis.runs.sketch import Sketch, portrait_thinner
@@ -16,6 +18,7 @@ from fodyn.arrays import Floats
 from fodyn.errors import InputError
 from fodyn.model.delays import delayed_terms, without_delays
 from fodyn.model.evaluation import Evaluator, evaluate
+from fodyn.model.expression import Expr
 from fodyn.model.model import Model
 from fodyn.model.printing import as_text
 from fodyn.output.blocks import Block
@@ -31,7 +34,15 @@ from fodyn.solvers.trajectory import check_output_size
 from fodyn.tasks.captions import caveat_of, with_the_operator
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.curves import SERIES_KEYS, CurveResult, labelled
+from fodyn.tasks.observing import DATA_KEYS
 from fodyn.tasks.result import Drawn, View, Work, shown_expressions
+from fodyn.tasks.simulate.data import (
+    curve_expressions,
+    data_record,
+    data_table,
+    observations_if_any,
+    with_observed,
+)
 from fodyn.tasks.simulate.options import SimulateOptions
 from fodyn.tasks.simulate.plane import backdrops, check_plane
 from fodyn.tasks.simulate.tables import runs_table, simulation_blocks
@@ -54,6 +65,9 @@ class SimulateResult(CurveResult, Simulation):
         scheme, every, check = read_scheme(model, options), options.every, options.check
         watch = read_watch(model, scheme, options.variable, options.transient)
         check_output_size(model, scheme, every)
+        if observations := observations_if_any(model, options):
+            observed = [series.formula.expression for series in observations.series]
+            _check_delays(model, scheme, options, observed, "observe")
         if check and model.derivative.is_map:
             reason = "a map has no step to refine: its iterates are the solution"
             raise InputError(f"{reason}, and the run says how far rounding spoils them", ("check",))
@@ -68,9 +82,14 @@ class SimulateResult(CurveResult, Simulation):
 
         return work
 
+    @staticmethod
+    def passes_over(model: Model, options: SimulateOptions) -> Collection[str]:
+        return () if options.data else DATA_KEYS
+
     @classmethod
     def planned_for_a_plot(cls, model: Model, options: SimulateOptions) -> Callable[[Engine], Self]:
-        if options.every < limits.STEPS or options.times:  # the user has chosen what to keep
+        # The user has chosen what to keep, or the plot may show more than the variables.
+        if options.every < limits.STEPS or options.times or options.data:
             return cls.planned(model, options)
         series, portrait = (len(cls.shown_names(model, options, plot)) for plot in cls.plots)
         work = cls.prepare(model, options, Sketch(series, portrait, model.derivative.is_map))
@@ -80,15 +99,32 @@ class SimulateResult(CurveResult, Simulation):
     def failed(self) -> bool:
         return self.status == "diverged"
 
+    @cached_property
+    def observations(self) -> Observations | None:
+        """The data that are laid over the run."""
+        return observations_if_any(self.model, self.options)
+
+    @property
+    def warnings(self) -> list[str]:
+        found, end = super().warnings, self.scheme.end
+        if data := self.observations:
+            found = [*found, *data.warnings]
+            if (last := data.times.max()) > end:
+                found.append(f"the data go on to t = {last:g}, past the end time {end:g}")
+        return found
+
     def tables(self) -> list[Block]:
-        return simulation_blocks(self)
+        return [*simulation_blocks(self), *self._data_tables()]
+
+    def _data_tables(self) -> list[Block]:
+        return [data_table(self.observations)] if self.observations else []
 
     @classmethod
     def tables_of_runs(cls, runs: Sequence[tuple[str, Self]]) -> list[Block]:
         first = runs[0][1]
         if len(runs) == 1 or first.check:
             return super().tables_of_runs(runs)
-        return [runs_table(runs)]
+        return [runs_table(runs), *first._data_tables()]
 
     def json_fields(self) -> Record:
         record = {
@@ -113,6 +149,8 @@ class SimulateResult(CurveResult, Simulation):
                 "error": check.error,
                 "observed_order": check.observed_order,
             }
+        if self.observations:
+            record["data"] = data_record(self.observations)
         return record
 
     def sheet(self) -> Sheet:
@@ -121,7 +159,12 @@ class SimulateResult(CurveResult, Simulation):
 
     @staticmethod
     def shown_names(model: Model, options: SimulateOptions, plot: str) -> Sequence[str]:
-        return model.variables[: _MOST_SHOWN[plot]]
+        names = model.variables[: _MOST_SHOWN[plot]]
+        return with_observed(model, options, names) if options.data and plot == "series" else names
+
+    @staticmethod
+    def needing_at(model: Model, options: SimulateOptions, names: Sequence[str]) -> list[Expr]:
+        return curve_expressions(model, options, names)
 
     @staticmethod
     def check_view(task: str, model: Model, options: SimulateOptions, view: View) -> None:
@@ -129,7 +172,9 @@ class SimulateResult(CurveResult, Simulation):
             raise InputError(f"a phase portrait needs 2 or 3 variables, not {count}", ("show",))
         scheme = read_scheme(model, options)
         end = scheme.end
-        _check_delays(model, scheme, options, view)
+        if view.plot == "phase":
+            shown_expressions(model, view.names)
+        _check_delays(model, scheme, options, curve_expressions(model, options, view.names), "show")
         if view.times and not 0 <= view.times[0] < min(view.times[1], end):
             reason = f"expected two rising times, the first from 0 to before the end time {end:g}"
             raise InputError(reason, ("times",))
@@ -157,10 +202,21 @@ class SimulateResult(CurveResult, Simulation):
 
     def _shown(self, view: View, times: Floats, states: Floats, rest: Floats | None) -> Floats:
         shown, scope = (
-            shown_expressions(self.model, view.names),
+            curve_expressions(self.model, self.options, view.names),
             theory_scope(self.model, states, rest, times),
         )
         return evaluate_with(past_at(self, shown, times), shown, scope)
+
+    def data_in(self, view: View) -> Iterator[tuple[int, str, Floats]]:
+        if not self.observations:
+            return
+        (first, last), (low, high) = _window(self.model, self.options, view), view.frame.range("x")
+        first, last = max(first, low or 0), min(last, np.inf if high is None else high)
+        for k, shown in enumerate(curve_expressions(self.model, self.options, view.names)):
+            for own in self.observations.series:
+                if own.formula.expression is shown:
+                    points = np.column_stack([own.times, own.values])
+                    yield k, own.column, points[(own.times >= first) & (own.times <= last)]
 
     @property
     def shows_iterates(self) -> bool:
@@ -269,12 +325,14 @@ def _window(model: Model, options: SimulateOptions, view: View) -> tuple[float, 
     return max(first, transient), last
 
 
-def _check_delays(model: Model, scheme: Scheme, options: SimulateOptions, view: View) -> None:
+def _check_delays(
+    model: Model, scheme: Scheme, options: SimulateOptions, shown: Sequence[Expr], key: str
+) -> None:
     """Delayed values are read off the kept states."""
-    for term in delayed_terms(shown_expressions(model, view.names)):
+    for term in delayed_terms(shown):
         if options.every > 1 or options.times:
             reason = f"{as_text(term)} needs every step, and the task keeps only some"
-            raise InputError(reason, ("show",))
+            raise InputError(reason, (key,))
         steps = evaluate(term.args[1], model.parameters) / scheme.step
         if model.derivative.is_map and not np.isclose(steps, np.round(steps)):
-            raise InputError(f"{as_text(term)} falls between two iterates", ("show",))
+            raise InputError(f"{as_text(term)} falls between two iterates", (key,))

@@ -1,0 +1,63 @@
+"""Rows of cells as a file has them, before it is known which of them are the table."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from fodyn import limits
+from fodyn.errors import InputError
+from fodyn.reading.data.cells import Cell
+
+_MOST_LISTED = 8
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: Sequence[Cell]
+    is_comment: bool = False
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str  # nothing for a table that is written in a config or in Python
+    rows: Sequence[Row]  # without the empty ones
+    separator: str = ""  # nothing unless the rows are lines of text
+    notes: tuple[str, ...] = ()
+    sheet: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file or "the table"
+
+    def lines(self, rows: Iterable[Row]) -> str:
+        """`lines 1–3, 7`."""
+        numbers = sorted({row.number for row in rows})
+        runs = [
+            [number for _, number in run]
+            for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+        ]
+        spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+        return f"{'line' if self.separator else 'row'}{'s' * (len(numbers) > 1)} {listed(spans)}"
+
+    def place(self, row: Row) -> str:
+        return f"{self.name}, {self.lines([row])}"
+
+    def refuse(self, reason: str, row: Row | None = None) -> InputError:
+        if self.file:
+            return InputError(reason, place=self.place(row) if row else self.name)
+        return InputError(f"in its {self.lines([row])}, {reason}" if row else reason, ("data",))
+
+    def check_size(self, cells: int, columns: int) -> None:
+        if cells > limits.DATA_CELLS:
+            raise self.refuse(f"more than the limit of {limits.DATA_CELLS:,} cells")
+        if columns > limits.DATA_COLUMNS:
+            raise self.refuse(f"more than the limit of {limits.DATA_COLUMNS:,} columns")
+
+
+def listed(texts: Sequence[str]) -> str:
+    rest = len(texts) - _MOST_LISTED
+    return ", ".join(texts[:_MOST_LISTED]) + f" and {rest:,} more" * (rest > 0)

@@ -1,0 +1,129 @@
+"""From a source to the times and the values that were asked for."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from io import StringIO
+
+from fodyn import limits
+from fodyn.errors import InputError, excerpt, within
+from fodyn.reading.data.cells import is_gap
+from fodyn.reading.data.columns import read_numbers
+from fodyn.reading.data.dates import iso
+from fodyn.reading.data.grid import listed
+from fodyn.reading.data.layout import is_text
+from fodyn.reading.data.selection import mixed_groups, rows_where, timed_rows
+from fodyn.reading.data.source import Source
+from fodyn.reading.data.table import Table, read_table
+from fodyn.reading.data.times import TimeReader, Times, time_column
+
+
+@dataclass(frozen=True)
+class Request:
+    source: Source
+    columns: tuple[str, ...]
+    known: tuple[str, ...]  # without `columns`, those of these names are taken
+    time: str | None
+    where: tuple[tuple[str, str], ...]
+    sheet: str | None
+    encoding: str | None
+    reader: TimeReader
+
+
+@dataclass(frozen=True)
+class Measurements:
+    time_name: str
+    times: Times
+    columns: Mapping[str, Sequence[float | None]]
+    places: Sequence[str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def as_csv(self) -> str:
+        """In a form that reads back exactly, and needs no option to settle it."""
+        text, names = StringIO(), [self.time_name, *self.columns]
+        are_words = all(name.isidentifier() for name in names)
+        csv.writer(
+            text, lineterminator="\n", quoting=csv.QUOTE_MINIMAL if are_words else csv.QUOTE_ALL
+        ).writerow(names)
+        moments = [own if isinstance(own, float) else iso(own) for own in self.times.moments]
+        rows = zip(moments, *self.columns.values(), strict=True)
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
+
+@lru_cache(maxsize=2)  # each run of a task asks for the same
+def read_measurements(request: Request) -> Measurements:
+    where = dict(request.where)
+    names = [*(request.columns or request.known), *where, *filter(None, [request.time])]
+    table = read_table(request.source, names, request.sheet, request.encoding)
+    notes: list[str] = [*table.notes]
+    warnings: list[str] = []
+    rows = rows_where(table, where, notes)
+    filters = [table.find(name) for name in where]
+    time, columns = _chosen(table, request, filters, notes)
+    used = {time, *columns.values()}
+    if (cells := len(rows) * len(used)) > 2 * limits.USED_CELLS:  # before any is looked at
+        raise _too_many(table, cells)
+    rows = timed_rows(table, rows, time, columns.values(), notes, warnings)
+    if (cells := len(rows) * len(used)) > limits.USED_CELLS:
+        raise _too_many(table, cells)
+    times = request.reader.read(table, time, rows, notes)
+    decimal = request.reader.decimal
+    values = {name: read_numbers(table, k, rows, decimal, notes) for name, k in columns.items()}
+    if short := [row for row in rows if len(row.cells) <= max(used)]:
+        notes.append(f"The last cells are missing, and taken as gaps: {table.grid.lines(short)}.")
+    others = [k for k in range(len(table.names)) if k not in {*used, *filters}]
+    if idle := [table.label(k) for k in others if not all(is_gap(row.at(k)) for row in rows)]:
+        notes.append(f"Columns that are not used: {listed(idle)}.")
+    notes += filter(None, [mixed_groups(table, rows, time, used)])
+    name = (request.time or table.names[time])[: limits.COLUMN_NAME_LENGTH]
+    name = name if is_text(name) and name not in columns else f"column {time + 1}"
+    places = [table.grid.place(row) for row in rows]
+    return Measurements(name, times, values, places, tuple(notes), tuple(warnings))
+
+
+def _too_many(table: Table, cells: int) -> InputError:
+    return table.grid.refuse(
+        f"the times and the observed columns have {cells:,} cells, and the limit is "
+        f"{limits.USED_CELLS:,}. Keep fewer rows, perhaps with the option `where` (--where)"
+    )
+
+
+def _chosen(
+    table: Table, request: Request, filters: Sequence[int], notes: list[str]
+) -> tuple[int, dict[str, int]]:
+    """The column of the time, and each that is observed."""
+    columns: dict[str, int] = {}
+    for name in request.columns:
+        with within("observe", name):
+            if (column := table.find(name)) in columns.values():
+                raise InputError(f"{table.label(column)} is observed twice")
+        columns[name] = column
+    exact = [k for k, name in enumerate(table.names) if name in request.known]
+    if request.time:
+        with within("time"):
+            if (time := table.find(request.time)) in columns.values():
+                raise InputError(f"{table.label(time)} cannot be both the time and observed")
+    else:
+        time = time_column(table, {*filters, *(columns.values() or exact)}, request.reader.origin)
+        notes.append(f"The time is {table.label(time)}.")
+    if columns:
+        return time, columns
+    for name in request.known:
+        taken = {time, *filters, *columns.values(), *(k for k in exact if table.names[k] != name)}
+        if not taken.issuperset(table.matching(name)):
+            with within("observe"):
+                columns[name] = table.find(name)
+    if not columns:
+        others = [table.label(k) for k in range(len(table.names)) if k != time]
+        example = next((own for k, own in enumerate(table.names) if own and k != time), "2")
+        raise InputError(
+            f"no column ({listed(others)}) is named like a variable or a quantity. Say what each "
+            f"measures, as in --observe '{excerpt(example)}={request.known[0]}'",
+            ("observe",),
+        )
+    pairs = [f"{table.label(k)} observes {name}" for name, k in columns.items()]
+    notes.append(f"Going by the names, {listed(pairs)}.")
+    return time, columns

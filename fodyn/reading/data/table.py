@@ -1,0 +1,135 @@
+"""A grid as named columns."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fodyn import limits
+from fodyn.errors import InputError, excerpt, unknown
+from fodyn.reading.data.cells import Cell, as_text, plain, without_unit
+from fodyn.reading.data.decoding import decode
+from fodyn.reading.data.delimited import SPACE, WIDE_SPACE, read_delimited
+from fodyn.reading.data.grid import Grid, Row, listed
+from fodyn.reading.data.layout import find_header, is_text, is_value
+from fodyn.reading.data.numbers import marks_shown
+from fodyn.reading.data.source import Source
+from fodyn.reading.data.workbook import is_workbook, read_workbook
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    names: Sequence[str]  # nothing for a column that has none
+    rows: Sequence[Row]  # all below the header but the comments
+    notes: tuple[str, ...]
+
+    def label(self, column: int) -> str:
+        return excerpt(self.names[column]) or f"column {column + 1}"
+
+    def cells(self, column: int) -> list[Cell]:
+        return [row.at(column) for row in self.rows]
+
+    @cached_property
+    def decimal_marks(self) -> dict[str, str]:
+        return marks_shown(cell for row in self.rows for cell in row.cells)
+
+    def matching(self, name: str) -> list[int]:
+        """The columns of exactly this name, or else those that nearly have it."""
+        for form in (str, plain, lambda own: plain(without_unit(own))):
+            wanted = name if form is str else plain(name)
+            if found := [k for k, own in enumerate(self.names) if own and form(own) == wanted]:
+                return found
+        return []
+
+    def find(self, name: str) -> int:
+        """A column by its name, or else by its number."""
+        if len(name) > limits.COLUMN_NAME_LENGTH:
+            raise InputError(f"longer than the limit of {limits.COLUMN_NAME_LENGTH} letters")
+        numbers = [str(k + 1) for k in range(len(self.names))]
+        found = self.matching(name) or [k for k, own in enumerate(numbers) if own == name]
+        if len(found) > 1:
+            raise InputError(
+                f"in {self.grid.name}, columns {listed([numbers[k] for k in found])} are each "
+                f"named '{excerpt(name)}'. Give the number of the one that is meant, or rename it"
+            )
+        if not found:
+            known = [
+                excerpt(own) or number for own, number in zip(self.names, numbers, strict=True)
+            ]
+            raise InputError(f"in {self.grid.name}, {unknown('column', name, known)}")
+        return found[0]
+
+    def check_width(self, row: Row) -> None:
+        """Refuse a row whose cells may have slipped into other columns."""
+        count, width, separator = len(row.cells), len(self.names), self.grid.separator
+        if any(cell != "" for cell in row.cells[width:]):
+            advice = {
+                ",": "Put quotes round any number or text that has a comma in it",
+                SPACE: "Put quotes round any name, date or number that has a space in it",
+            }.get(separator, "Give each column a name")
+        elif count < width and separator in (SPACE, WIDE_SPACE):
+            advice = "Between spaces, write NA for a gap, and put quotes round a name with a space"
+        else:
+            return
+        reason = f"there are {count} cells under a header of {width}. {advice}"
+        raise self.grid.refuse(reason, row)
+
+
+def read_table(
+    source: Source, names: Collection[str], sheet: str | None, encoding: str | None
+) -> Table:
+    """`names` are likely to be those of columns. They tell the header, sheet and code page."""
+    if source.rows:
+        rows = [Row(k, cells) for k, cells in enumerate(source.rows) if set(cells) != {""}]
+        return _table(Grid("", rows), 0, [])
+    notes: list[str] = []
+    if source.path and is_workbook(source.content):
+        grid = read_workbook(source.content, str(source), sheet, names)
+    elif sheet:
+        raise InputError(f"{source} is not a workbook, so it has no sheets", ("sheet",))
+    elif source.path:
+        text, notes = decode(source.content, encoding, names)
+        grid = read_delimited(text, str(source))
+    else:
+        grid = read_delimited(source.text, "")
+    return _table(grid, find_header(grid.rows, names), notes)
+
+
+def _table(grid: Grid, header: int | None, notes: list[str]) -> Table:
+    start = 0 if header is None else header + 1
+    rows = [row for row in grid.rows[start:] if not row.is_comment]
+    if not rows:
+        raise grid.refuse("there are no rows of values")
+    notes = [*notes, *grid.notes]
+    if header is None:
+        names = [""] * max(len(row.cells) for row in rows)
+        notes.append("There is no header, so the columns go by their numbers.")
+    else:
+        names = [as_text(cell) for cell in grid.rows[header].cells]
+        names = [""] * _has_row_names(grid, rows, len(names)) + names
+        if above := grid.rows[:header]:
+            notes.append(f"Skipped above the header: {grid.lines(above)}.")
+    if comments := [row for row in grid.rows[start:] if row.is_comment]:
+        notes.append(f"Skipped as comments: {grid.lines(comments)}.")
+    grid.check_size(0, len(names))
+    if len(names) < 2:
+        raise grid.refuse(
+            "there is only one column. Expected one of times and one of values, with commas, "
+            "semicolons, tabs or spaces between them"
+        )
+    return Table(grid, names, rows, tuple(notes))
+
+
+def _has_row_names(grid: Grid, rows: Sequence[Row], width: int) -> bool:
+    """R's write.table puts no name over them. Between commas, this is a decimal comma's look."""
+    if grid.separator == "," or any(len(row.cells) != width + 1 for row in rows):
+        return False
+    firsts = [row.cells[0] for row in rows]
+    if not all(row.cells[-1] != "" for row in rows):
+        return False
+    return counts_rows(firsts) or (all(map(is_text, firsts)) and is_value(rows[0].cells[1]))
+
+
+def counts_rows(cells: Sequence[Cell]) -> bool:
+    texts = [*map(as_text, cells)]
+    return any(texts == [str(k + first) for k in range(len(texts))] for first in (0, 1))

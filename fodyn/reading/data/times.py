@@ -1,0 +1,139 @@
+"""The column of times: which it is, and what its cells and the origin mean."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from fodyn.errors import InputError, excerpt
+from fodyn.reading.data.cells import as_text, plain, without_unit
+from fodyn.reading.data.columns import date_texts, read_dates, read_numbers
+from fodyn.reading.data.dates import UNITS, date_readings, iso, read_duration
+from fodyn.reading.data.grid import Row, listed
+from fodyn.reading.data.layout import SAMPLE, TIME_NAMES, is_value
+from fodyn.reading.data.numbers import COMMA, POINT, readings
+from fodyn.reading.data.table import Table
+
+Moment = float | datetime
+
+_CALENDAR = {"year", "month", "week", "day", "hour"}
+
+
+@dataclass(frozen=True)
+class Times:
+    moments: Sequence[Moment]
+    origin: Moment
+    unit: str = ""  # of t, if the moments are dates
+
+    def since_the_origin(self, moment: Moment) -> float:
+        if isinstance(moment, datetime) and isinstance(self.origin, datetime):
+            return (moment - self.origin) / UNITS[self.unit]
+        return float(Decimal(str(moment)) - Decimal(str(self.origin)))  # 1900.1 − 1900 is 0.1
+
+
+def shown(moment: Moment) -> str:
+    return iso(moment) if isinstance(moment, datetime) else as_text(moment)
+
+
+def time_column(table: Table, taken: Collection[int], origin: str | None) -> int:
+    """One that is named for the time, or else the first that has values and is no row index."""
+    samples = {
+        k: [as_text(row.at(k)) for row in table.rows[:SAMPLE] if is_value(row.at(k))]
+        for k in range(len(table.names))
+        if k not in taken
+    }
+    free = [k for k, sample in samples.items() if sample]
+    words = {k: plain(without_unit(table.names[k])) for k in samples}
+    named = [k for word in TIME_NAMES for k in free if words[k] == word]
+    dated = [k for k in [*named, *free] if date_readings(samples[k][0])]
+    parts = [table.label(k) for k in samples if words[k] in _CALENDAR]
+    is_split = len(parts) > 1 and not {"t", "time"} & {words[k] for k in named}
+    if dated and (is_split or date_readings(origin or "")):
+        return dated[0]
+    if is_split:
+        raise table.grid.refuse(
+            f"the time may be spread over {listed(parts)}. Join them in a column of dates, or name "
+            "one with the option `time` (--time)"
+        )
+    if named:
+        return table.find(table.names[named[0]])
+    for k in free:
+        is_index = not table.names[k] or table.names[k].startswith("Unnamed: ")
+        if (
+            not (is_index and any(table.names) and all(map(str.isdigit, samples[k])))
+            or k == free[-1]
+        ):
+            return k
+    if samples:
+        return min(samples, key=lambda k: words[k] not in TIME_NAMES)
+    raise table.grid.refuse(
+        "no column is left for the time. Name it with the option `time` (--time)"
+    )
+
+
+@dataclass(frozen=True)
+class TimeReader:
+    origin: str | None
+    unit: str | None
+    date_order: str | None
+    decimal: str | None
+
+    def read(self, table: Table, column: int, rows: Sequence[Row], notes: list[str]) -> Times:
+        first = date_texts(table, column, rows)[0]
+        if date_readings(first):
+            dates, orders = read_dates(table, column, rows, self.date_order, notes)
+            return Times(dates, self._first_date(dates, orders), self.unit or "days")
+        if read_duration(first) is not None:
+            numbers = self._durations(table, column, rows, notes)
+        else:
+            if self.unit:
+                notes.append(f"{table.label(column)} has no dates, so `time_unit` has no effect.")
+            read = read_numbers(table, column, rows, self.decimal, notes)
+            numbers = [number for number in read if number is not None]
+        return Times(numbers, self._first_number(numbers))
+
+    def _durations(
+        self, table: Table, column: int, rows: Sequence[Row], notes: list[str]
+    ) -> list[float]:
+        label, numbers = table.label(column), []
+        if not self.unit:
+            reason = f"{label} has clock times, so t needs a unit. Give the option `time_unit`"
+            raise table.grid.refuse(f"{reason}, as in --time-unit hours", rows[0])
+        for row in rows:
+            if (duration := read_duration(text := as_text(row.at(column)))) is None:
+                raise table.grid.refuse(f"'{excerpt(text)}' in {label} is not a clock time", row)
+            numbers.append(duration / UNITS[self.unit])
+        if numbers != sorted(numbers) and max(numbers) < UNITS["days"] / UNITS[self.unit]:
+            reason = f"the clock times in {label} go back, perhaps past midnight"
+            raise table.grid.refuse(f"{reason}. Sort them, or write the date before each")
+        first = as_text(rows[-1].at(column))
+        notes.append(f"'{first}' in {label} is read as {numbers[-1]:g} {self.unit}.")
+        return numbers
+
+    def _first_number(self, numbers: Sequence[float]) -> float:
+        if self.origin is None:
+            return min(numbers)
+        if self.unit and (duration := read_duration(self.origin)) is not None:
+            return duration / UNITS[self.unit]
+        found = readings(self.origin)
+        if "," in self.origin and len(found) > 1:
+            reason = f"'{self.origin}' may be two numbers. Write it without a comma"
+            raise InputError(reason, ("origin",))
+        if not found:
+            reason = f"the times are numbers, so expected one, but found '{excerpt(self.origin)}'"
+            raise InputError(reason, ("origin",))
+        return found[POINT if POINT in found else COMMA]
+
+    def _first_date(self, dates: Sequence[datetime], orders: Sequence[str]) -> datetime:
+        earliest = min(dates)
+        if self.origin is None:
+            return earliest
+        found = date_readings(self.origin)
+        choices = {found[order][0] for order in orders if order in found and not found[order][1]}
+        if len(choices) != 1:
+            reason = f"the times are dates, so expected one such as {iso(earliest)}"
+            raise InputError(f"{reason}, but found '{excerpt(self.origin)}'", ("origin",))
+        [origin] = choices
+        if origin.tzinfo and not earliest.tzinfo:
+            raise InputError("has a time zone, and the data have none", ("origin",))
+        return origin.replace(tzinfo=origin.tzinfo or earliest.tzinfo)

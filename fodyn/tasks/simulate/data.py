@@ -1,0 +1,61 @@
+"""Data that are laid over a run."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from fodyn.analysis.fitting.observations import Observations
+from fodyn.errors import InputError
+from fodyn.model.expression import Expr
+from fodyn.model.model import Model
+from fodyn.output.blocks import Table
+from fodyn.output.json_data import Record
+from fodyn.output.numbers import real
+from fodyn.tasks.data_options import WithData
+from fodyn.tasks.observing import DATA_KEYS, read_observations, read_observed
+from fodyn.tasks.result import shown_expressions
+
+
+def observations_if_any(model: Model, options: WithData) -> Observations | None:
+    if options.data is not None:
+        return read_observations(model, options)
+    for key in DATA_KEYS:
+        if getattr(options, key):
+            raise InputError("applies to data, and the option `data` names none", (key,))
+    return None
+
+
+def with_observed(model: Model, options: WithData, names: Sequence[str]) -> list[str]:
+    """The names, and after them whatever else the data measure."""
+    shown = dict(zip(shown_expressions(model, names), names, strict=True))
+    for series in found.series if (found := observations_if_any(model, options)) else ():
+        shown.setdefault(series.formula.expression, " ".join(series.formula.text.split()))
+    return list(shown.values())
+
+
+def curve_expressions(model: Model, options: WithData, names: Sequence[str]) -> list[Expr]:
+    """A curve is of a variable, a quantity, or an expression such as data measure."""
+
+    def expression(name: str) -> Expr:
+        if options.data or not name.isidentifier():
+            with suppress(InputError):
+                return read_observed(model, name).expression
+        return shown_expressions(model, [name])[0]
+
+    return list(map(expression, names))
+
+
+def data_table(observations: Observations) -> Table:
+    rows = [
+        [own.column, own.formula.text, f"{len(own.times):,}", *map(real, own.times[[0, -1]])]
+        for own in observations.series
+    ]
+    columns = ["Column", "Observes", "Values", "From t", "To t"]
+    return Table("The data", columns, rows, " ".join(observations.notes))
+
+
+def data_record(observations: Observations) -> Record:
+    columns = {
+        own.column: {"observes": own.formula.text, "times": own.times, "values": own.values}
+        for own in observations.series
+    }
+    return {"columns": columns, "origin": observations.clock.origin, "notes": observations.notes}
