@@ -115,7 +115,9 @@ def test_the_function_has_the_declared_options_with_their_defaults(task):
     parameters = dict(inspect.signature(function_of(task)).parameters)
     for name in parameters.keys() - {"model", "first", "second", "jobs", "scheduler"}:
         if (default := parameters[name].default) is not inspect.Parameter.empty:
-            assert default == (None if declared[name].default == [] else declared[name].default)
+            assert default == (
+                None if declared[name].default in ([], {}) else declared[name].default
+            )
     # The rest belong to the model, to configs or to the output, or are of no use to this task.
     left_out = declared.keys() - parameters.keys() - ModelOptions.declarations().keys()
     assert left_out <= {"vary", "kind", "routh", "stages", "terms", "squared_gamma"} | {
