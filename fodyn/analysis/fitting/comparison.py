@@ -1,14 +1,13 @@
 """Whether the data support memory: the likelihood-ratio test against the refit at order 1."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 
 from fodyn.analysis.fitting.curvature import LEVEL
 from fodyn.analysis.fitting.fitted import Fitted
-from fodyn.analysis.fitting.search import ENOUGH
-from fodyn.model.inputs import Input
 
 Verdict = Literal["supported", "not supported", "inconclusive"]
 
@@ -31,9 +30,7 @@ def compare(free: Fitted, one: Fitted) -> Comparison:
     on_the_boundary = bool(
         (np.fmax.reduce(orders) <= 1).any() or (np.fmin.reduce(orders) >= 1).any()
     )
-    direction = np.array(
-        [bool(Input.of(problem.model, name).orders) for name in problem.names], float
-    )
+    direction = problem.are_orders.astype(float)
 
     def chance(deviance: float, inflation: float = 1) -> float:
         """At a boundary, Self and Liang (1987); for several orders, the bound of Perlman (1969)."""
@@ -65,7 +62,9 @@ def _judged(
             "not supported",
             f"{model.operator} keeps no memory: its order only rescales the step",
         )
-    orders = [own for own in free.estimates.values() if _is_an_order(free, own.name)]
+    orders = [
+        free.estimates[name] for name in compress(free.problem.names, free.problem.are_orders)
+    ]
     if least >= significant or (
         orders and all(abs(o.value - 1) <= o.step_error + 1e-8 for o in orders)
     ):
@@ -78,18 +77,9 @@ def _judged(
             f"p = {cautious:.2g}"
         )
     # A rate has units of time^-q, so bounds that suit one order may cramp another.
-    cramped = [
-        own.name
-        for own in one.estimates.values()
-        if own.status == "on a bound" and own.value != 0 and own.name in one.problem.names
-        if free.estimates[own.name].value != own.value
-    ]
+    cramped = [n for n in one.cramped if free.estimates[n].value != one.estimates[n].value]
     if cramped:
         return "inconclusive", f"at order 1, {cramped[0]} is held back by its bound. Widen that"
-    if one.problem.unknowns and one.search.reached < ENOUGH // 2 and not one.best.settled[0]:
+    if one.problem.unknowns and one.search.reached < 2:
         return "inconclusive", "the search may have missed a better fit at order 1"
     return "supported", ""
-
-
-def _is_an_order(free: Fitted, name: str) -> bool:
-    return name in free.problem.names and bool(Input.of(free.problem.model, name).orders)

@@ -20,12 +20,12 @@ _FLAT = 0.06  # of the threshold's root, where a parabola has risen to a third o
 class Estimate:
     name: str
     value: float
-    interval: tuple[float, float]  # an end that the data do not close is the bound
+    interval: tuple[float, float]  # an end that the data do not close is set by a bound
     closed: tuple[bool, bool]
     status: Status
     bounds: tuple[float, float]
     step_error: float  # an estimate of it. The interval has been widened by as much
-    partners: tuple[str, ...]  # the unknowns that make up for it, where its profile is flat
+    partners: tuple[str, ...]  # those that make up for it, or whose bounds end its interval
     profile: Floats  # rows of a value and its deviance, which is twice the fall in log-likelihood
     threshold: float  # the deviance at the interval's ends
 
@@ -45,58 +45,64 @@ def estimates_of(
     problem: FitProblem, best: Summits, found: Profiles, check: StepCheck | None
 ) -> dict[str, Estimate]:
     size = len(problem.unknowns)
-    ranges = [*problem.unknowns, *problem.spreads]
-    values = np.append(problem.space.values(best.coordinates[0]), best.spreads[0])
-    estimates = {}
-    for column in [*range(size), *(size + k for k in problem.unknown_spreads)]:
-        walks = [walk for walk in found.walks if walk.column == column]
-        name, low, high = ranges[column]
+    values = np.append(problem.space.values(best.coordinates[0]), best.spreads[0]).tolist()
+    errors = (
+        SAFETY * np.nan_to_num(np.abs(check.shifts), posinf=0) if check else np.zeros(len(values))
+    )
+    estimates = (
+        _estimate(problem, [w for w in found.walks if w.column == k], values[k], float(errors[k]))
+        for k in [*range(size), *(size + k for k in problem.unknown_spreads)]
+    )
+    return {own.name: own for own in estimates}
 
-        def value_at(place: float, column: int = column) -> float:
-            if column >= size:
-                return math.exp(place)
-            return float(problem.space.values(np.full(size, place))[column])
 
-        spans = [_span(*walks[k : k + 2]) for k in range(0, len(walks), 2)]
-        first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-        closed = math.isfinite(first), math.isfinite(last)
-        value = float(values[column])
-        status = _status(walks, spans, value in (low, high))
-        partners = _partners(problem, walks) if status == "flat" else ()
-        if status == "flat" and not partners and not any(closed):
-            status = "no effect"
-        shift = SAFETY * abs(check.shifts[column]) if check else 0
-        shift = shift if math.isfinite(shift) and status not in ("flat", "no effect") else 0
-        interval = (
-            max(low, min(value, value_at(first)) - shift) if closed[0] else low,
-            min(high, max(value, value_at(last)) + shift) if closed[1] else high,
-        )
-        profile = [(value_at(s.place), walk.root(s) ** 2) for walk in walks for s in walk.stations]
-        estimates[name] = Estimate(
-            name,
-            value,
-            interval,
-            closed,
-            status,
-            (low, high),
-            float(shift),
-            partners,
-            _lower_envelope(walks, np.array(profile)),
-            float(walks[0].threshold),
-        )
-    return estimates
+def _estimate(problem: FitProblem, walks: list[Walk], value: float, step_error: float) -> Estimate:
+    """The walks come in pairs, down and up, with those from the best summit first."""
+    column, size = walks[0].column, len(problem.unknowns)
+    name, low, high = [*problem.unknowns, *problem.spreads][column]
+
+    def value_at(place: float) -> float:
+        if column >= size:
+            return math.exp(place)
+        return float(problem.space.values(np.full(size, place))[column])
+
+    spans = [_span(*walks[k : k + 2]) for k in range(0, len(walks), 2)]
+    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    cramps = [next((w.cramped_by for w in walks if w.end == end), None) for end in (first, last)]
+    closed = [
+        math.isfinite(end) and cramp is None
+        for end, cramp in zip((first, last), cramps, strict=True)
+    ]
+    partners = tuple(dict.fromkeys(problem.names[k] for k in cramps if k is not None))
+    status: Status = "on a bound" if value in (low, high) else _shape(spans, all(closed))
+    if _is_flat(*walks[:2]):
+        partners, step_error = _partners(problem, walks), 0
+        status = "flat" if partners or any(closed) else "no effect"
+    interval = (
+        max(low, min(value, value_at(first)) - step_error),
+        min(high, max(value, value_at(last)) + step_error),
+    )
+    profile = [(value_at(s.place), walk.root(s) ** 2) for walk in walks for s in walk.stations]
+    return Estimate(
+        name,
+        value,
+        interval,
+        (closed[0], closed[1]),
+        status,
+        (low, high),
+        step_error,
+        partners,
+        _lower_envelope(walks, np.array(profile)),
+        float(walks[0].threshold),
+    )
 
 
 def _span(down: Walk, up: Walk) -> tuple[float, float]:
     return -math.inf if down.end is None else down.end, math.inf if up.end is None else up.end
 
 
-def _status(walks: list[Walk], spans: list[tuple[float, float]], on_a_bound: bool) -> Status:
-    if _is_flat(*walks[:2]):
-        return "flat"
-    if on_a_bound:
-        return "on a bound"
-    if not np.isfinite(spans).all():
+def _shape(spans: list[tuple[float, float]], is_closed: bool) -> Status:
+    if not is_closed:
         return "open"
     ordered = np.array(sorted(spans))
     has_a_gap = (ordered[1:, 0] > np.maximum.accumulate(ordered[:-1, 1])).any()

@@ -42,7 +42,7 @@ def explore(
 
 
 def _following_most_runs(likelihood: Likelihood, values: Floats) -> tuple[Likelihood, Flags]:
-    """Under a fine enough step, if one is cheap. Also the rows whose runs may be too stiff for it."""
+    """Under a fine enough step, if one is cheap. Also the rows that may be too stiff for it."""
     problem, means = likelihood.problem, likelihood.means(values)
     while True:
         finer = likelihood.under(likelihood.scheme.refined(2))

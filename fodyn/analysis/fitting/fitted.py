@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -73,6 +74,13 @@ class Fitted:
     @property
     def rmse_error(self) -> float:
         return 1e-4 * self.rmse + (SAFETY * abs(self.check.rmse - self.rmse) if self.check else 0)
+
+    @property
+    def cramped(self) -> list[str]:
+        """The unknowns that are on a bound which could have been wider."""
+        pressed = self.problem.on_chosen_bounds(self.best.coordinates[0])
+        names = compress(self.problem.names, pressed)
+        return [name for name in names if self.estimates[name].status == "on a bound"]
 
     @cached_property
     def model(self) -> Model:

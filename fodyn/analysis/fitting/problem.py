@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from fodyn.analysis.fitting.noise import Noise
 from fodyn.analysis.fitting.observations import Observations
 from fodyn.analysis.fitting.unknowns import Space
 from fodyn.analysis.sensitivity.ranges import Range
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points, Variants
 from fodyn.model.inputs import Input
 from fodyn.model.model import Model
@@ -55,6 +56,16 @@ class FitProblem:
     def space(self) -> Space:
         return Space(self.unknowns, self.own_values)
 
+    @cached_property
+    def are_orders(self) -> Flags:
+        return np.array([bool(Input.of(self.model, name).orders) for name in self.names], bool)
+
+    def on_chosen_bounds(self, coordinates: Floats) -> Flags:
+        """Bounds of 0, and an order's 1, come with the model. Others could have been wider."""
+        values, space = self.space.values(coordinates), self.space
+        natural = (values == 0) | (self.are_orders & (values == 1))
+        return np.asarray(((values == space.low) | (values == space.high)) & ~natural)
+
     @property
     def counts_iterations(self) -> bool:
         """Runs of a map with different steps share no clock."""
@@ -97,5 +108,5 @@ class FitProblem:
         """With 1 for each order that is estimated."""
         model = self.model
         ones = dict.fromkeys((model.variables[i] for i in self.free_orders), 1)
-        kept = tuple(own for own in self.unknowns if not Input.of(model, own.name).orders)
+        kept = tuple(compress(self.unknowns, ~self.are_orders))
         return replace(self, model=model.replace(order=ones), unknowns=kept)

@@ -41,6 +41,7 @@ class Walk:
     stations: list[Station]  # from the summit outward
     top: float
     shortest: float = field(init=False)
+    cramped_by: int | None = None  # the unknown whose bound, and not the data, makes its end
     _narrowings: int = 0
 
     def __post_init__(self) -> None:
@@ -143,7 +144,33 @@ def profiles(likelihood: Likelihood, summits: Summits, curvature: Curvature) -> 
         for (walk, _), *station in zip(going, places, heights, found.coordinates, strict=True):
             walk.take(Station(*station))
         _raise_the_tops([walk for walk in walks if walk.column >= size])
+    _note_the_cramped(
+        likelihood, summits[:1], [w for w in walks if w.column < size and w.end is not None]
+    )
     return Profiles(walks, highest)
+
+
+def _note_the_cramped(likelihood: Likelihood, best: Summits, walks: list[Walk]) -> None:
+    """An end is not the data's if most of its deviance would go with another unknown's bound."""
+    if not walks:
+        return
+    ends = np.array([walk.bracket[0].coordinates for walk in walks])
+    pressed = likelihood.problem.on_chosen_bounds(ends)
+    if not len(rows := np.flatnonzero(pressed.any(axis=1))):
+        return
+    space, found = likelihood.problem.space, ascend(likelihood, ends[rows], iterations=0)
+    found = Summits.joined(best, found)
+    slopes, precision = precisions(likelihood, found)
+    scores = np.vecdot(slopes, likelihood.residuals(found.means, found.spreads)[:, None])
+    for k, row in enumerate(rows.tolist(), start=1):
+        free = pressed[row] | ((space.first < ends[row]) & (ends[row] < space.last))
+        free[walks[row].column] = False
+        at_the_summit, at_the_end = (
+            scores[n, free] @ np.linalg.solve(precision[n][np.ix_(free, free)], scores[n, free])
+            for n in (0, k)
+        )
+        if at_the_end - at_the_summit > walks[row].threshold / 2:
+            walks[row].cramped_by = int(np.argmax(np.abs(scores[k]) * (pressed[row] & free)))
 
 
 def _adjustments(likelihood: Likelihood, found: Summits, summits: Summits) -> Floats:

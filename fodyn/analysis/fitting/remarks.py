@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fodyn.analysis.epidemics.flows import Flows
 from fodyn.analysis.fitting.estimates import Estimate
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.notices import doubts_at_the_start, run_notices
 from fodyn.model.axis import Points
-from fodyn.model.inputs import Input
+from fodyn.model.model import Model
 
 _MOVED = 0.2  # standard errors, at half the step
 
@@ -24,14 +25,10 @@ def remarks(fitted: Fitted) -> list[str]:
 
 def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
     name, (low, high) = own.name, own.bounds
-    is_input = name in fitted.problem.names
-    is_order = is_input and Input.of(fitted.problem.model, name).orders
     if own.status == "on a bound":
-        advice = ". Widen the bounds, if they allow it" * (
-            own.value not in (0, 1 if is_order else 0)
-        )
-        if not is_input and name not in fitted.problem.stated_spreads:
+        if name not in (*fitted.problem.names, *fitted.problem.stated_spreads):
             return f"{name} is as good as 0, so it has no two-sided interval"
+        advice = ". Widen the bounds, if the model allows it" * (name in fitted.cramped)
         return f"{name} is on its bound {own.value:g}, so it has no two-sided interval{advice}"
     if own.status == "no effect":
         return f"{name} cannot be identified: from {low:g} to {high:g}, the data are as likely"
@@ -40,6 +37,9 @@ def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
         return f"{name} cannot be identified{cause if own.partners else ': its profile is flat'}"
     if own.status == "several fits":
         return f"{name} cannot be identified: its interval spans separate fits that are as good"
+    if own.status == "open" and own.partners:
+        others = " and ".join(own.partners)
+        return f"{name} cannot be identified: its interval ends only for the bounds of {others}"
     if own.status == "open":
         ends = [
             f"{end:g}" for end, closed in zip(own.bounds, own.closed, strict=True) if not closed
@@ -118,4 +118,17 @@ def _of_the_noise(fitted: Fitted) -> list[str]:
 def _of_the_run(fitted: Fitted) -> list[str]:
     model, scheme = fitted.model, fitted.scheme
     points = Points.of(model)
-    return run_notices(model, scheme, points, doubts_at_the_start(model, scheme, points))
+    found = run_notices(model, scheme, points, doubts_at_the_start(model, scheme, points))
+    if model.common_order is None:
+        found += _of_the_balance(model)
+    return found
+
+
+def _of_the_balance(model: Model) -> list[str]:
+    links = Flows.of(model.at_rest, Points.of(model)).links
+    unequal = np.subtract.outer(model.orders, model.orders) != 0
+    return [
+        f"{model.variables[i]} flows into {model.variables[j]}, but their orders differ, so what "
+        "one loses is not what the other gains. The fit keeps no mass balance"
+        for i, j in np.argwhere(links & unequal)[:1]
+    ]
