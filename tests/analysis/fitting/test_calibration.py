@@ -1,0 +1,35 @@
+"""Seeded data from exact solutions. benchmarks/coverage.py makes the same study, and larger."""
+
+import numpy as np
+import pytest
+
+from tests.analysis.fitting.problems import DECAY, TIMES, decayed, fit_of, scatter
+
+RANGES = "k=0:5 initial.x=0:500 order=0.3:1"
+
+
+def test_intervals_cover_the_truth_and_order_one_seldom_shows_memory():
+    truth, covered, verdicts = {"k": 0.5, "initial.x": 100, "order": 1, "sigma.x": 3}, [], []
+    for seed in range(50):
+        found = fit_of(DECAY, {"x": (TIMES, decayed(1) + scatter(3, seed=seed))}, RANGES, starts=4)
+        ends = [found.fitted.estimates[name].interval for name in truth]
+        covered += [low <= x <= high for x, (low, high) in zip(truth.values(), ends, strict=True)]
+        verdicts.append(found.comparison.verdict)
+        assert found.fitted.log_likelihood >= found.refitted.log_likelihood - 0.01
+    assert 0.91 <= np.mean(covered) <= 0.985
+    assert verdicts.count("supported") <= 5
+
+
+@pytest.mark.parametrize(("order", "verdict"), [(1, "not supported"), (0.9, "supported")])
+def test_without_noise_the_solvers_error_is_not_taken_for_memory(order, verdict):
+    times = np.sort(np.random.default_rng(0).uniform(0, 8, 12))
+    found = fit_of(DECAY, {"x": (times, decayed(order, times=times))}, RANGES)
+    assert found.comparison.verdict == verdict
+    assert found.fitted.values == pytest.approx([0.5, 100, order], rel=1e-5)
+
+
+def test_a_bound_that_cramps_the_refit_leaves_memory_undecided():
+    seen = {"x": (TIMES, decayed(0.6) + scatter(1))}
+    found = fit_of(DECAY, seen, "k=0.4:5 initial.x=0:500 order=0.3:1").comparison
+    assert (found.verdict, found.p_value < 1e-4) == ("inconclusive", True)
+    assert "k is held back by its bound" in found.reason

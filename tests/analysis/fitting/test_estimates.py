@@ -1,0 +1,200 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+from scipy.integrate import solve_ivp
+
+from fodyn.errors import InputError
+from tests.analysis.fitting.problems import DECAY, TIMES, decayed, fit_of, scatter
+
+NOISY = {"x": (TIMES, decayed(1) + scatter(2))}
+
+
+def test_a_line_gets_students_intervals_and_chi_squareds():
+    line = {"equations": {"x": "k"}, "parameters": {"k": 1}, "initial": [0], "order": 1}
+    seen = 2 + 3 * TIMES + scatter(1)
+    found = fit_of(line, {"x": (TIMES, seen)}, "k=-50:50 initial.x=-50:50").fitted
+    exact, t = stats.linregress(TIMES, seen), stats.t(9).ppf([0.025, 0.975])
+    assert found.estimates["k"].interval == pytest.approx(exact.slope + t * exact.stderr, abs=2e-3)
+    wanted = exact.intercept + t * exact.intercept_stderr
+    assert found.estimates["initial.x"].interval == pytest.approx(wanted, abs=5e-3)
+    residuals = seen - exact.intercept - exact.slope * TIMES
+    assert found.rmse == pytest.approx(residuals.std())
+    assert found.log_likelihood == pytest.approx(stats.norm(0, found.rmse).logpdf(residuals).sum())
+    wanted = np.sqrt(11 * found.rmse**2 / stats.chi2(9).ppf([0.975, 0.025]))
+    assert found.estimates["sigma.x"].interval == pytest.approx(wanted, rel=0.06)
+
+
+def test_an_order_and_its_profile_are_those_of_the_exact_solution():
+    seen = decayed(0.7) * np.exp(scatter(0.05))
+
+    def best(*held):
+        def gaps(free):
+            return np.log(seen / decayed(*held, *free))
+
+        start = [0.7, 0.5, 100][len(held) :]
+        return optimize.least_squares(gaps, start, x_scale=start)
+
+    result = fit_of(DECAY, {"x": (TIMES, seen)}, "order=0.3:1 k=0:5 initial.x=0:500", "lognormal")
+    exact, order = best(), result.fitted.estimates["order"]
+    assert result.fitted.values == pytest.approx(exact.x, rel=1e-3)
+    assert abs(order.value - exact.x[0]) < order.error
+    for end in order.interval:
+        assert (best(end).cost / exact.cost - 1) * 8 == pytest.approx(
+            stats.f(1, 8).ppf(0.95), rel=0.03
+        )
+    assert result.refitted.values == pytest.approx(best(1.0).x, rel=1e-3)
+    one_sided = stats.t(8).sf(np.sqrt((best(1.0).cost / exact.cost - 1) * 8))
+    assert result.comparison.p_value == pytest.approx(one_sided, rel=0.03)
+    assert (result.comparison.verdict, result.warnings) == ("supported", [])
+
+
+@pytest.mark.parametrize(
+    ("ranges", "statuses", "warning"),
+    [
+        (
+            "k=0.01:50 j=0.5:2 initial.x=0:500",
+            ["flat", "flat", "identified"],
+            "since j can make up",
+        ),
+        (
+            "k=0:5 idle=0:1 initial.x=0:500",
+            ["identified", "no effect", "identified"],
+            "idle cannot be",
+        ),
+        ("initial.x=0:90", ["on a bound"], "initial.x is on its bound 90"),
+        (
+            "k=0:5 initial.x=0:101",
+            ["identified", "open"],
+            "initial.x is identified only from below",
+        ),
+    ],
+)
+def test_what_the_data_do_not_determine_is_told(ranges, statuses, warning):
+    result = fit_of(DECAY, NOISY, ranges)
+    estimates = list(result.fitted.estimates.values())[:-1]
+    assert [own.status for own in estimates] == statuses
+    assert [own.identifiable for own in estimates] == [own == "identified" for own in statuses]
+    assert warning in " ".join(result.warnings)
+
+
+def test_an_interval_that_ends_for_anothers_bound_is_not_closed():
+    saturating = DECAY | {"equations": {"x": "-k*x/(j + x)"}}
+    found = fit_of(
+        saturating, {"x": (TIMES, decayed(1, start=1) + scatter(0.02))}, "k=0:500 j=0:100"
+    )
+    rate = found.fitted.estimates["k"]
+    assert (rate.closed, rate.partners, rate.identifiable) == ((True, False), ("j",), False)
+
+
+def test_both_fits_of_a_flip_flop_are_found():
+    oral = {
+        "equations": {"g": "-ka*g", "a": "ka*g - ke*a"},
+        "parameters": {"ka": 1, "ke": 1, "V": 1},
+        "initial": [10, 0],
+        "order": 1,
+    }
+    t = TIMES[1:]
+    seen = 10 * 1.5 / 1.3 * (np.exp(-0.2 * t) - np.exp(-1.5 * t)) / 3 + scatter(0.02, 10)
+    found = fit_of(oral, {"a/V": (t, seen)}, "ka=0:5 ke=0:5 V=0.1:50", starts=16).fitted.estimates
+    assert found["ka"].status == "several fits"
+    assert found["ka"].interval == pytest.approx((0.2, 1.5), rel=0.1)
+
+
+def test_runs_that_diverge_do_not_stop_the_search_unless_all_do():
+    explosive, t = DECAY | {"equations": {"x": "k*x^2"}}, TIMES
+    seen = {"x": (t, 1 / (1 - 0.1 * t) + scatter(0.01))}
+    found = fit_of(explosive, seen, "k=0:5").fitted
+    assert found.search.failed > found.search.screened / 2
+    assert found.values == pytest.approx([0.1], rel=0.01)
+    with pytest.raises(InputError, match="can give the data: the runs diverge"):
+        fit_of(explosive, seen, "k=1:5", step=0.05)
+
+
+def test_a_value_that_the_noise_cannot_give_is_named():
+    with pytest.raises(InputError, match="at most 0 for 1 - x at t = 0, so lognormal noise"):
+        fit_of(DECAY, {"1 - x": (TIMES, 1 + TIMES)}, "k=0:5", "lognormal")
+
+
+def test_a_step_that_moves_the_answer_is_told_and_allowed_for():
+    seen = {"x": (TIMES, decayed(1, k=2, start=1) + scatter(1e-4))}
+    coarse = fit_of(DECAY, seen, "k=0:5", step=0.125)
+    low, high = coarse.fitted.estimates["k"].interval
+    assert low < 2 < high
+    assert "the step may move the answer" in coarse.warnings[0]
+    chosen = fit_of(DECAY, seen, "k=0:5")
+    assert chosen.fitted.values == pytest.approx([2], abs=1e-3)
+    assert not chosen.warnings
+
+
+def test_a_stiff_system_with_times_over_decades_gets_the_adaptive_method():
+    stiff = {
+        "equations": {"x": "-k*(x - y)", "y": "-j*y"},
+        "parameters": {"k": 1e3, "j": 1},
+        "initial": [0, 1],
+        "order": 1,
+    }
+    t = np.geomspace(1e-5, 100, 15)
+    seen = (np.exp(-0.02 * t) - np.exp(-2e4 * t)) / (1 - 1e-6) + scatter(0.003, 15)
+    found = fit_of(stiff, {"x": (t, seen)}, "k=1e3:1e6 j=0:1", starts=4).fitted
+    assert found.scheme.method == "adaptive"
+    assert found.values == pytest.approx([2e4, 0.02], rel=0.03)
+
+
+def test_incidence_and_a_delay_are_observed_between_the_steps():
+    """For 1 < t < 2 of x' = -k x(t - 1) with history 1, x = 1 - k t + k^2 (t - 1)^2/2."""
+    delayed = {
+        "equations": {"x": "-k*x(t - tau)"},
+        "parameters": {"k": 1, "tau": 0.3},
+        "initial": [1],
+        "order": 1,
+    }
+    t = np.sort(np.random.default_rng(0).uniform(0.1, 2, 20))
+
+    def x(t):
+        return 1 - 0.8 * np.maximum(t, 0) + 0.32 * np.maximum(t - 1, 0) ** 2
+
+    seen = x(t - 0.5) - x(t) + scatter(1e-3, 20)
+    found = fit_of(delayed, {"x(t - 0.5) - x": (t, seen)}, "k=0:3 tau=0:2").fitted
+    assert found.values == pytest.approx([0.8, 1], abs=0.01)
+
+
+def test_many_cycles_do_not_trap_the_search_and_a_seed_repeats_it():
+    model = {
+        "equations": {"u": "(a - v)*u", "v": "(u - c)*v"},
+        "parameters": {"a": 5, "c": 5},
+        "initial": [2, 1],
+        "order": 1,
+    }
+    t = np.linspace(0, 60, 90)
+    exact = solve_ivp(
+        lambda _, y: [(1.3 - y[1]) * y[0], (y[0] - 0.7) * y[1]],
+        (0, 60),
+        [2, 1],
+        t_eval=t,
+        rtol=1e-9,
+    )
+    seen = {"u": (t, exact.y[0] + scatter(0.1, 90))}
+    first, again = (fit_of(model, seen, "a=0:8 c=0:8").fitted for _ in range(2))
+    assert first.values == pytest.approx([1.3, 0.7], rel=0.05)
+    assert first.rmse < scatter(0.1, 90).std()
+    assert first.values.tolist() == again.values.tolist()
+
+
+def test_residuals_that_are_not_the_assumed_noise_are_told():
+    t = np.linspace(0, 8, 40)
+    counts = np.random.default_rng(0).negative_binomial(5, 5 / (5 + decayed(1, times=t)))
+    assert (
+        "Try the noise negative_binomial"
+        in fit_of(DECAY, {"x": (t, counts)}, "k=0:5 initial.x=0:500", "poisson").warnings[-1]
+    )
+    assert not fit_of(
+        DECAY, {"x": (t, counts)}, "k=0:5 initial.x=0:500", "negative_binomial"
+    ).warnings
+    wavy = decayed(1, times=t) + 5 * np.sin(3 * t)
+    assert "run in streaks" in fit_of(DECAY, {"x": (t, wavy)}, "k=0:5 initial.x=0:500").warnings[-1]
+
+
+def test_unequal_orders_are_said_to_break_the_balance():
+    pair = DECAY | {"equations": {"x": "-k*x", "y": "k*x"}, "initial": [100, 0]}
+    found = fit_of(pair, {"x": (TIMES, decayed(0.7) + scatter(1))}, "k=0:5 order.x=0.3:1")
+    assert "x flows into y, but their orders differ" in found.warnings[-1]
