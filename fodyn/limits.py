@@ -8,6 +8,7 @@ NAME_LENGTH = 64
 DATA_BYTES = 10_000_000
 UNPACKED_BYTES = 50_000_000  # of a workbook
 DATA_CELLS = 2_000_000
+DATA_ROWS = 250_000
 DATA_COLUMNS = 2_000
 COLUMN_NAME_LENGTH = 200
 # resolved.yaml holds the cells in use, at up to 33 bytes each, and must stay within FILE_BYTES.

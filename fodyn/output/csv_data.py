@@ -1,10 +1,11 @@
 """Rows as CSV, with numbers that read back exactly.
 
 Numbers, declared names and fodyn's own words cannot be taken for a spreadsheet formula. A user's
-other words go through `inert`.
+other words, such as the names of data columns, go through `inert`.
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -15,6 +16,8 @@ from fodyn.arrays import Floats
 Row = Sequence[object]
 Sheet = tuple[Row, Iterable[Row]]  # the header and the rows
 _ROWS_AT_ONCE = 10_000
+# Where the comma is the decimal mark, a spreadsheet starts a new cell at each semicolon.
+_START_OF_A_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[-=+@])""")
 
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
@@ -33,7 +36,7 @@ def _quoted(text: str) -> str:
 
 
 def inert(text: str) -> str:
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return _START_OF_A_FORMULA.sub("'", text)
 
 
 def or_blank(value: float | None) -> float | str:

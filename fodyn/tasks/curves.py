@@ -94,7 +94,8 @@ def _data(view: View, drawn: Sequence[Drawn]) -> list[Measured]:
             curves.append(run * len(view.names) + k)
     alike, data = Counter(key[:2] for key in found), []
     for (k, column, _), (task, points, curves) in found.items():
-        about = ["data" if column == view.names[k] else f"data for {view.names[k]}"]
+        is_plain = column == view.names[k] or 1 in (len(drawn), len(view.names))  # by its colour
+        about = ["data" if is_plain else f"data for {view.names[k]}"]
         about += [task] * (alike[k, column] > 1)
         data.append(Measured(f"{column} ({', '.join(about)})", points, curves))
     return data

@@ -39,7 +39,7 @@ def read_observations(model: Model, options: WithData) -> Observations:
     series, notes, warnings = [], [*options.data_notes, *found.notes], [*found.warnings]
     if clock.unit or clock.origin != 0:
         unit = f", and t is in {clock.unit}" * bool(clock.unit)
-        notes.append(f"t = 0 is at {label} {shown(clock.origin)}{unit}.")
+        notes.append(f"The run starts where {label} is {shown(clock.origin)}{unit}.")
     for column, values in found.columns.items():
         with within("observe", column):
             formula = read_observed(model, options.observe.get(column, column))
@@ -53,7 +53,7 @@ def read_observations(model: Model, options: WithData) -> Observations:
         at, measured, places = zip(*kept, strict=True)
         series.append(Series(column, formula, np.array(at), np.array(measured), places))
         if gaps := sorted(own for own, x in zip(clock.moments, values, strict=True) if x is None):
-            notes.append(f"{column} has no value at {label} {listed([*map(shown, gaps)])}.")
+            notes.append(f"{column} has no value where {label} is {listed([*map(shown, gaps)])}.")
         if len(below := {x for x in measured if x < 0}) == 1 and min(below) in _CODES_FOR_GAPS:
             warnings.append(f"{column} has the value {min(below):g}. If that is a gap, write NA")
     if early := sum(t < 0 for t in times):

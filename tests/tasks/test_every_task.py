@@ -120,7 +120,14 @@ def test_the_function_has_the_declared_options_with_their_defaults(task):
             )
     # The rest belong to the model, to configs or to the output, or are of no use to this task.
     left_out = declared.keys() - parameters.keys() - ModelOptions.declarations().keys()
-    assert left_out <= {"vary", "kind", "routh", "stages", "terms", "squared_gamma"} | {
+    assert left_out - {"data_notes"} <= {
+        "vary",
+        "kind",
+        "routh",
+        "stages",
+        "terms",
+        "squared_gamma",
+    } | {
         "lyapunov": {"tolerance"},
         "branches": {"variable"},
     }.get(task.name, {"sweep"} if "first" in parameters else set())

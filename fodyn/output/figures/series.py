@@ -122,7 +122,8 @@ def draw_series(
         axes.set_title("not all data positive", loc="right", color=RED)
     letters = 32 if len(own) == len(curves) else 15  # a strip is lower than a panel
     axes.set_xlabel(typeset(names[0]))
-    axes.set_ylabel(listed(names[1:], letters), linespacing=1)
+    unbroken = [name.replace(" ", "\u00a0") for name in names[1:]]  # an expression is one name
+    axes.set_ylabel(listed(unbroken, letters), linespacing=1)
     # What happens at the very start must not hide behind the axis.
     has_marks = any(c.are_iterates or c.jumps_from is not None for c in curves) or bool(data)
     axes.margins(x=0.015 * has_marks)

@@ -20,7 +20,7 @@ _ERROR = re.compile(rb"""(?<=\st=["'])e(?=["'][^<>]*>)""")
 _UNCOMPUTED = re.compile(
     rb"""<c (r="\w+")(?![^<>]*t="str")[^<>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>"""
 )
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^<>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'office:string-value=""([^<>]*)calcext:value-type="error"')
 _ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])")
 _ODS_REPEATS = re.compile(rb"""[^<>]*?-repeated\s*=\s*["'](\d{1,12})""")
 
@@ -39,7 +39,7 @@ def prepared(content: bytes) -> bytes:
         for name, xml in parts.items():
             if name == "content.xml":
                 _check_extent(_ods_cells(xml))
-                xml = _ODS_ERROR.sub(b"", xml)
+                xml = _ODS_ERROR.sub(rb"\1", xml)
             elif b"sheetData" in xml:
                 _check_extent(_xlsx_cells(xml))
                 _check_bytes(sum(lengths.get(int(k), 0) for k in _SHARED.findall(xml)) // 10)

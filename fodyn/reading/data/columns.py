@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from fodyn.errors import excerpt
@@ -14,6 +14,8 @@ from fodyn.reading.data.table import Table
 
 _GIVE_DECIMAL = "Give the option `decimal`, as --decimal point or --decimal comma"
 _COMPACT_DATE = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_SERIAL_DATE = re.compile(r"[2-5]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, 1954 to 2064
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _LAST_SHORT_YEAR = 2068  # as in POSIX
 
 
@@ -74,10 +76,14 @@ def _decimal_mark(table: Table, column: int, rows: Sequence[Row], notes: list[st
 
 
 def date_texts(table: Table, column: int, rows: Sequence[Row]) -> list[str]:
-    """The cells, with 20200304 as 2020-03-04 if they are all of that form."""
+    """The cells, in ISO form if all are numbers that stand for dates."""
     texts = [as_text(row.at(column)) for row in rows]
     if all(map(_COMPACT_DATE.fullmatch, texts)):
         return [_COMPACT_DATE.sub(r"\1-\2-\3", text) for text in texts]
+    is_named_so = "date" in re.findall(r"[a-z]+", table.names[column].lower())
+    if is_named_so and all(map(_SERIAL_DATE.fullmatch, texts)):
+        seconds = (round(86_400 * float(text.replace(",", "."))) for text in texts)
+        return [iso(_SERIAL_ZERO + timedelta(seconds=own)) for own in seconds]
     return texts
 
 
@@ -102,7 +108,7 @@ def read_dates(
     if doubtful := in_doubt():
         orders = _likely(table, column, orders, texts[doubtful[0]])
         for k in in_doubt():
-            choices = {iso(found[k][order][0]): order for order in orders}
+            choices = {iso(_with_centuries([found[k][order]])[0]): order for order in orders}
             flags = " or ".join(f"--date-order {order}" for order in choices.values())
             reason = f"{_cell(table, column, rows[k])} may be {' or '.join(choices)}"
             raise table.grid.refuse(f"{reason}. Give the option `date_order`, as {flags}", rows[k])

@@ -14,9 +14,10 @@ from fodyn.reading.data.layout import SAMPLE, is_value
 
 SPACE, WIDE_SPACE = " ", "  "  # any run of spaces, and a run of two or more
 _MARKS = ("\t", ";", ",", "|")
+_LINES_IN_A_CELL = 50
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)  # Excel's first line
 _COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]+[!?]|N/A)|//|%(?=\s|%))")
-_LINE_END = re.compile("\r*\n|\r")
+_LINE_END = re.compile("\r?\r?\n|\r")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 
 
@@ -24,7 +25,7 @@ def read_delimited(text: str, file: str) -> Grid:
     grid, text = Grid(file, [], ","), text.lstrip("\ufeff").rstrip("\0\x1a")
     if len(_CONTROL.findall(text[:10_000])) > 2 or text.lstrip().startswith(("<?", "<!", "<html")):
         raise grid.refuse("this is not a table. Expected CSV, TSV, xlsx, xls or ods")
-    grid.check_size(max(text.count("\n"), text.count("\r")), 0)
+    grid.check_size(rows=text.count("\n") + len(re.findall("\r(?!\r?\n)", text)))
     lines = _LINE_END.split(text)
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
@@ -35,11 +36,11 @@ def read_delimited(text: str, file: str) -> Grid:
         sample = list(islice(filled, SAMPLE))
         separator = max([*_MARKS, SPACE, WIDE_SPACE], key=lambda own: _merit(sample, own))
     if separator in _MARKS:
-        grid.check_size(text.count(separator) + len(lines) - 1, 0)
+        grid.check_size(cells=text.count(separator) + len(lines) - 1)
     rows, spanning, cells = [], [], 0
     for row, length in _rows(lines, separator):
         cells += len(row.cells)
-        grid.check_size(cells, len(row.cells))
+        grid.check_size(cells=cells, columns=len(row.cells))
         rows.append(row)
         spanning += [row] * (length > 1)
     notes = [f"Quotes join {grid.lines(spanning)} to what follows."] if spanning else []
@@ -69,11 +70,11 @@ def _rows(lines: Sequence[str], separator: str) -> Iterator[tuple[Row, int]]:
         line, length = prepared(lines[k][comment.end() if comment else 0 :]), 1
         cells = line.split(delimiter, limits.DATA_COLUMNS)
         if '"' in line:
-            following = range(0) if comment else range(k + 1, min(k + SAMPLE, len(lines)))
+            following = range(0) if comment else range(k + 1, min(k + _LINES_IN_A_CELL, len(lines)))
             if quoted := _unquoted(line, (prepared(lines[n]) for n in following), delimiter):
                 cells, length = quoted
         if any(cells := [tidy(cell) for cell in cells]):
-            yield Row(k + 1, cells, bool(comment)), length
+            yield Row(k + 1, cells, bool(comment), line.startswith('"')), length
         k += length
 
 

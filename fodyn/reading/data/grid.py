@@ -16,6 +16,7 @@ class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     cells: Sequence[Cell]
     is_comment: bool = False
+    starts_quoted: bool = False
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -51,11 +52,14 @@ class Grid:
             return InputError(reason, place=self.place(row) if row else self.name)
         return InputError(f"in its {self.lines([row])}, {reason}" if row else reason, ("data",))
 
-    def check_size(self, cells: int, columns: int) -> None:
-        if cells > limits.DATA_CELLS:
-            raise self.refuse(f"more than the limit of {limits.DATA_CELLS:,} cells")
-        if columns > limits.DATA_COLUMNS:
-            raise self.refuse(f"more than the limit of {limits.DATA_COLUMNS:,} columns")
+    def check_size(self, *, cells: int = 0, rows: int = 0, columns: int = 0) -> None:
+        for count, most, things in (
+            (cells, limits.DATA_CELLS, "cells"),
+            (rows, limits.DATA_ROWS, "rows"),
+            (columns, limits.DATA_COLUMNS, "columns"),
+        ):
+            if count > most:
+                raise self.refuse(f"more than the limit of {most:,} {things}")
 
 
 def listed(texts: Sequence[str]) -> str:

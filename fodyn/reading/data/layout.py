@@ -19,7 +19,7 @@ _UNIT = re.compile(
 
 
 def is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or cell.replace(".", "", 1).isdecimal():
         return True
     if not re.search(r"\d", cell):
         return False

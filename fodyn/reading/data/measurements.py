@@ -124,6 +124,6 @@ def _chosen(
             f"measures, as in --observe '{excerpt(example)}={request.known[0]}'",
             ("observe",),
         )
-    pairs = [f"{table.label(k)} observes {name}" for name, k in columns.items()]
-    notes.append(f"Going by the names, {listed(pairs)}.")
+    labels = listed([*map(table.label, columns.values())])
+    notes.append(f"Taken to observe the variable or quantity of the same name: {labels}.")
     return time, columns

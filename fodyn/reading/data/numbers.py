@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from fodyn.reading.data.cells import Cell
 
 POINT, COMMA = "point", "comma"
-_LOOK_ALIKES = str.maketrans("−–‐‑’ʼ`´Dd", "----''''ee")  # Fortran's exponent is D
+_LOOK_ALIKES = str.maketrans("−–‐‑－＋．，’ʼ`´Dd", "-----+.,''''ee")  # Fortran's exponent is D
 
 
 def _form(mark: str, thousands: str) -> re.Pattern[str]:

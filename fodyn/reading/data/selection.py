@@ -53,6 +53,8 @@ def timed_rows(
     """Those with a time. Units, footers and totals are skipped, and a slip in a time is refused."""
     grid, label = table.grid, table.label(time)
     has_time = [is_value(row.at(time)) for row in rows]
+    if len(rows[-1].cells) == 1:  # such as the date of the export, or a count of the rows
+        has_time[-1] = False
     last = max((k for k, own in enumerate(has_time) if own), default=len(rows))
     kept, wordy, untimed = [], [], []
     for k, row in enumerate(rows):

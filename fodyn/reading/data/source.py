@@ -84,13 +84,13 @@ def _columns(table: Any) -> list[tuple[Any, Any]]:
 def _rows(columns: list[tuple[Any, Any]]) -> tuple[tuple[Cell, ...], ...]:
     if not columns:
         raise InputError("has no columns")
-    most, read = limits.DATA_CELLS // len(columns), []
+    most, read = min(limits.DATA_ROWS, limits.DATA_CELLS // len(columns)), []
     for name, values in columns:
         is_list = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping)
         if not is_list or getattr(values, "ndim", 1) != 1:
             raise InputError(f"expected a list, but found {describe(values)}", (str(name),))
         if len(entries := list(islice(values, most + 1))) > most:
-            raise InputError(f"more than the limit of {limits.DATA_CELLS:,} cells")
+            raise InputError(f"more than the limit of {most:,} rows for {len(columns)} columns")
         read.append([tidy(str(name)), *map(as_cell, entries)])
         if len(read[-1]) != len(read[0]):
             reason = f"has {len(entries)} values, and the first column has {len(read[0]) - 1}"

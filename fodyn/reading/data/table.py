@@ -10,7 +10,7 @@ from fodyn.reading.data.cells import Cell, as_text, plain, without_unit
 from fodyn.reading.data.decoding import decode
 from fodyn.reading.data.delimited import SPACE, WIDE_SPACE, read_delimited
 from fodyn.reading.data.grid import Grid, Row, listed
-from fodyn.reading.data.layout import find_header, is_text, is_value
+from fodyn.reading.data.layout import find_header
 from fodyn.reading.data.numbers import marks_shown
 from fodyn.reading.data.source import Source
 from fodyn.reading.data.workbook import is_workbook, read_workbook
@@ -111,25 +111,23 @@ def _table(grid: Grid, header: int | None, notes: list[str]) -> Table:
             notes.append(f"Skipped above the header: {grid.lines(above)}.")
     if comments := [row for row in grid.rows[start:] if row.is_comment]:
         notes.append(f"Skipped as comments: {grid.lines(comments)}.")
-    grid.check_size(0, len(names))
+    grid.check_size(rows=len(rows), columns=len(names))
     if len(names) < 2:
         raise grid.refuse(
             "there is only one column. Expected one of times and one of values, with commas, "
             "semicolons, tabs or spaces between them"
         )
+    if not any(is_value(cell) for row in rows for cell in row.cells):
+        raise grid.refuse("there are no numbers. Expected a table, such as CSV, TSV or xlsx")
     return Table(grid, names, rows, tuple(notes))
 
 
 def _has_row_names(grid: Grid, rows: Sequence[Row], width: int) -> bool:
-    """R's write.table puts no name over them. Between commas, this is a decimal comma's look."""
-    if grid.separator == "," or any(len(row.cells) != width + 1 for row in rows):
+    """R's write.table and pandas' to_string put no name over them."""
+    if any(len(row.cells) != width + 1 for row in rows) or not any(row.at(width) for row in rows):
         return False
     firsts = [row.cells[0] for row in rows]
-    if not all(row.cells[-1] != "" for row in rows):
-        return False
-    return counts_rows(firsts) or (all(map(is_text, firsts)) and is_value(rows[0].cells[1]))
-
-
-def counts_rows(cells: Sequence[Cell]) -> bool:
-    texts = [*map(as_text, cells)]
-    return any(texts == [str(k + first) for k in range(len(texts))] for first in (0, 1))
+    counts = any(firsts == [str(k + first) for k in range(len(rows))] for first in (0, 1))
+    if grid.separator == ",":  # where a decimal comma makes one more cell too
+        return all(row.starts_quoted for row in rows)
+    return counts or all(row.starts_quoted and " " not in str(row.cells[0]) for row in rows)

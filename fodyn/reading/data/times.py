@@ -16,7 +16,7 @@ from fodyn.reading.data.table import Table
 
 Moment = float | datetime
 
-_CALENDAR = {"year", "month", "week", "day", "hour"}
+_CALENDAR = {"year", "quarter", "month", "week", "day", "hour"}
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def _sheets(content: bytes, file: str, wanted: str | None) -> tuple[list[str], l
     for k in [_position(wanted, titles)] if wanted else chosen:
         sheet, grid = book.get_sheet_by_index(k), Grid(file, [], sheet=titles[k])
         cells += sheet.height * sheet.width
-        grid.check_size(cells, sheet.width)
+        grid.check_size(cells=cells, rows=sheet.height, columns=sheet.width)
         values = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
         rows = [Row(n, [*map(as_cell, own)]) for n, own in values if own.count("") < len(own)]
         grids.append(replace(grid, rows=rows))
