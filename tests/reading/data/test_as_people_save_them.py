@@ -262,7 +262,9 @@ def test_what_a_workbook_would_hide(file, cells, message):
     assert message in refusal(file(workbook(Data=SHEET | cells)))
 
 
-@pytest.mark.parametrize("limit", ["DATA_BYTES", "DATA_CELLS", "DATA_ROWS", "DATA_COLUMNS", "USED_CELLS"])
+@pytest.mark.parametrize(
+    "limit", ["DATA_BYTES", "DATA_CELLS", "DATA_ROWS", "DATA_COLUMNS", "USED_CELLS"]
+)
 def test_limits(file, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 2)
     assert "limit" in refusal(file("t,x,y,z\n0,1,2,3\n1,2,3,4\n"))
