@@ -10,7 +10,7 @@ from fodyn.reading.data.cells import Cell, as_text, plain, without_unit
 from fodyn.reading.data.decoding import decode
 from fodyn.reading.data.delimited import SPACE, WIDE_SPACE, read_delimited
 from fodyn.reading.data.grid import Grid, Row, listed
-from fodyn.reading.data.layout import find_header
+from fodyn.reading.data.layout import find_header, is_value
 from fodyn.reading.data.numbers import marks_shown
 from fodyn.reading.data.source import Source
 from fodyn.reading.data.workbook import is_workbook, read_workbook
