@@ -38,8 +38,10 @@ class Summits:
     def joined(cls, *all_of: "Summits") -> Self:
         return cls(*(np.concatenate([getattr(s, own.name) for s in all_of]) for own in fields(cls)))
 
-    def best_first(self) -> Self:
-        return self[np.argsort(-self.heights, kind="stable")]
+    def possible(self) -> Self:
+        """Those that have a likelihood, the best first."""
+        ranked = np.argsort(-self.heights, kind="stable")
+        return self[ranked[np.isfinite(self.heights[ranked])]]
 
 
 @quietly

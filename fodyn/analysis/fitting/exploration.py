@@ -6,10 +6,9 @@ from fodyn.analysis.fitting.ascent import ascend
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.search import Search, sample, search
-from fodyn.analysis.fitting.steps import Freedom, for_stiff_systems
+from fodyn.analysis.fitting.steps import Freedom, for_stiff_systems, is_refinable
 from fodyn.arrays import Flags, Floats
 from fodyn.errors import InputError
-from fodyn.solvers.scheme import ADAPTIVE, ITERATION
 
 _MOST_STEPS = 4000
 _MANY = 0.2  # of the runs within the bounds
@@ -20,17 +19,18 @@ def explore(
     likelihood: Likelihood, freedom: Freedom, starts: int, random: np.random.Generator
 ) -> tuple[Likelihood, Search]:
     """The search, and the likelihood under the scheme that it used."""
-    problem, stiff = likelihood.problem, None
+    problem, stiff, finer = likelihood.problem, None, None
     values = (
         problem.space.values(sample(problem, 64, random)) if problem.unknowns else np.zeros((1, 0))
     )
-    if freedom.step and likelihood.scheme.method not in (ADAPTIVE, ITERATION):
+    if is_refinable(likelihood, freedom):
         likelihood, lost = _following_most_runs(likelihood, values)
+        finer = likelihood.under(likelihood.scheme.refined(2))
         if freedom.method and lost.mean() > _MANY:
             stiff = for_stiff_systems(likelihood)
             saved = np.isfinite(stiff.means(values[lost][:8])).all(axis=1)
             stiff = stiff if saved.mean() * lost.mean() > _MANY else None
-    found = search(likelihood, starts, random)
+    found, likelihood = search(likelihood, starts, random, finer), finer or likelihood
     if stiff and _finds_more(stiff, found, random):
         likelihood, found = stiff, search(stiff, max(starts // 2, 1), random)
     if not len(found.summits):

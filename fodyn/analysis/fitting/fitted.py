@@ -11,17 +11,26 @@ from fodyn.analysis.fitting.curvature import Curvature
 from fodyn.analysis.fitting.estimates import Estimate, estimates_of
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.problem import FitProblem
-from fodyn.analysis.fitting.profiles import profiles
+from fodyn.analysis.fitting.profiles import Profiles, profiles
 from fodyn.analysis.fitting.residuals import Misfit
 from fodyn.analysis.fitting.search import AS_HIGH, Search
-from fodyn.analysis.fitting.steps import SAFETY, Freedom, StepCheck, refined, rmse
+from fodyn.analysis.fitting.steps import (
+    SAFETY,
+    Freedom,
+    StepCheck,
+    changes_at_half_the_step,
+    finer_than,
+    refined,
+    rmse,
+)
 from fodyn.arrays import Floats
 from fodyn.model.model import Model
 from fodyn.solvers.scheme import Scheme
 
 _FOLLOWED = 8  # summits, through the finer steps
 _OUT_OF_REACH = 50  # in log-likelihood: a finer step will not make such a summit the best
-_RESTARTS = 4
+_RESTARTS = 6
+_BLURRED = 0.2  # standard errors, at half the step
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Fitted:
     curvature: Curvature
     check: StepCheck | None
     search: Search
+    unsure_ends: list[str]  # the unknowns whose interval hangs on the step
 
     @property
     def values(self) -> Floats:
@@ -94,23 +104,36 @@ def fitted_from(likelihood: Likelihood, search: Search, freedom: Freedom, hints:
     starts = np.concatenate(
         [_distinct(search.summits).coordinates, problem.space.coordinates(hints)]
     )
-    for _ in range(_RESTARTS):
+    for restarts_left in reversed(range(_RESTARTS)):
         likelihood, summits = refined(likelihood, _distinct(ascend(likelihood, starts)), freedom)
         summits = Summits.joined(_on_its_bounds(likelihood, summits[:1]), summits[1:])
         curvature = Curvature.at(likelihood, summits)
         found = profiles(likelihood, summits, curvature)
-        if found.highest.heights[0] < summits.heights[0] + AS_HIGH / 2:
+        unsure = _with_unsure_ends(likelihood, summits[:1], found)
+        finer = finer_than(likelihood, freedom, 4) if unsure and restarts_left else None
+        if not finer and found.highest.heights[0] < summits.heights[0] + AS_HIGH / 2:
             break
         starts = np.concatenate([found.highest.coordinates, summits.coordinates])
+        likelihood = finer or likelihood
     best = summits[:1]
     check = StepCheck.of(likelihood, best)
     estimates = estimates_of(problem, best, found, check)
-    return Fitted(problem, likelihood.scheme, best, estimates, curvature, check, search)
+    return Fitted(problem, likelihood.scheme, best, estimates, curvature, check, search, unsure)
+
+
+def _with_unsure_ends(likelihood: Likelihood, best: Summits, found: Profiles) -> list[str]:
+    """A profile also falls where the step ceases to follow the run, as for a fast rate."""
+    ends = np.array([best.coordinates[0], *(walk.bracket[0].coordinates for walk in found.closed)])
+    at_the_summit, *changes = changes_at_half_the_step(
+        likelihood, ascend(likelihood, ends, iterations=0)
+    )
+    unsure = compress(found.closed, np.greater(changes, _BLURRED + 4 * at_the_summit))
+    return list(dict.fromkeys(likelihood.problem.names[walk.column] for walk in unsure))
 
 
 def _distinct(summits: Summits) -> Summits:
     """The highest few, each once."""
-    summits, rows = summits.best_first(), [0]
+    summits, rows = summits.possible(), [0]
     for row in np.flatnonzero(summits.heights > summits.heights[0] - _OUT_OF_REACH).tolist():
         gaps = np.abs(summits.coordinates[rows] - summits.coordinates[row])
         if gaps.max(axis=1, initial=0).min() > 0.01:
@@ -126,5 +149,5 @@ def _on_its_bounds(likelihood: Likelihood, best: Summits) -> Summits:
     held = np.tile(np.eye(size, dtype=bool), (2, 1))
     starts = np.where(held, np.repeat([space.first, space.last], size, axis=0), best.coordinates)
     there = ascend(likelihood, starts, held=held, iterations=0)
-    there = there[there.heights > best.heights[0]].best_first()
+    there = there[there.heights > best.heights[0]].possible()
     return ascend(likelihood, there.coordinates[:1]) if len(there) else best

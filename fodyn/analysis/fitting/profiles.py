@@ -111,6 +111,12 @@ class Profiles:
     walks: list[Walk]
     highest: Summits  # of all that they met
 
+    @property
+    def closed(self) -> list[Walk]:
+        """The walks of the model's unknowns that cross the threshold."""
+        size = self.highest.coordinates.shape[1]
+        return [walk for walk in self.walks if walk.column < size and walk.end is not None]
+
 
 def profiles(likelihood: Likelihood, summits: Summits, curvature: Curvature) -> Profiles:
     """From the best summit, which is first, and from others that are within the threshold."""
@@ -137,17 +143,16 @@ def profiles(likelihood: Likelihood, summits: Summits, curvature: Curvature) -> 
             tolerance=1e-4,
             iterations=40,
         )
-        highest = Summits.joined(highest, found).best_first()[:1]
+        highest = Summits.joined(highest, found).possible()[:1]
         heights = found.heights.copy()
         if len(of_spreads := np.flatnonzero((columns >= size) & np.isfinite(heights))):
             heights[of_spreads] += _adjustments(likelihood, found[of_spreads], summits)
         for (walk, _), *station in zip(going, places, heights, found.coordinates, strict=True):
             walk.take(Station(*station))
         _raise_the_tops([walk for walk in walks if walk.column >= size])
-    _note_the_cramped(
-        likelihood, summits[:1], [w for w in walks if w.column < size and w.end is not None]
-    )
-    return Profiles(walks, highest)
+    walked = Profiles(walks, highest)
+    _note_the_cramped(likelihood, summits[:1], walked.closed)
+    return walked
 
 
 def _note_the_cramped(likelihood: Likelihood, best: Summits, walks: list[Walk]) -> None:

@@ -67,7 +67,11 @@ def _of_the_search(fitted: Fitted) -> list[str]:
 
 def of_the_step(fitted: Fitted) -> list[str]:
     if not fitted.check or fitted.check.change <= _MOVED:
-        return []
+        return [
+            f"the interval of {name} may be too narrow, for {fitted.scheme} does not follow the "
+            "runs at its end. Try a smaller step, or the method trapezoid"
+            for name in fitted.unsure_ends
+        ]
     if is_exact(fitted):
         return [
             "the data have almost no noise, so the solver's error sets the intervals and the "

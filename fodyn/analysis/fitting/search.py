@@ -38,13 +38,19 @@ class Search:
 
 
 def search(
-    likelihood: Likelihood, starts: int, random: np.random.Generator, rounds: int = _ROUNDS
+    likelihood: Likelihood,
+    starts: int,
+    random: np.random.Generator,
+    finer: Likelihood | None = None,
+    rounds: int = _ROUNDS,
 ) -> Search:
-    """In rounds of so many ascents, until enough of them agree. It may find no summit at all."""
+    """In rounds of so many ascents, until enough of them agree. It may find no summit at all.
+
+    Each ascent is finished under the `finer` scheme, where the first one's artefacts are gone.
+    """
     problem = likelihood.problem
     if not problem.unknowns:
-        summits = ascend(likelihood, np.zeros((1, 0)))
-        return Search(summits[np.isfinite(summits.heights)], 1, 0)
+        return Search(ascend(likelihood, np.zeros((1, 0))).possible(), 1, 0)
     ended, screened, failed = [], 0, 0
     for _ in range(rounds):
         points = sample(problem, 1 << (starts * _SCREENED - 1).bit_length(), random)
@@ -55,8 +61,9 @@ def search(
             _from_the_early_data(likelihood, points, starts // 2, random),
         ]
         ended.append(ascend(likelihood, np.concatenate(chosen), tolerance=_ROUGH, iterations=80))
-        summits = Summits.joined(*ended).best_first()
-        found = Search(summits[np.isfinite(summits.heights)], screened, failed)
+        if finer:
+            ended[-1] = ascend(finer, ended[-1].coordinates, tolerance=_ROUGH, iterations=20)
+        found = Search(Summits.joined(*ended).possible(), screened, failed)
         if len(found.summits) and found.reached >= ENOUGH:
             break
     return found

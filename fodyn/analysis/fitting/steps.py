@@ -11,6 +11,7 @@ from fodyn.analysis.fitting.ascent import Summits, ascend
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.arrays import Floats
+from fodyn.model.model import Model
 from fodyn.solvers.adaptive.integration import is_affordable
 from fodyn.solvers.scheme import ADAPTIVE, ITERATION, Scheme
 from fodyn.solvers.system import System
@@ -19,8 +20,9 @@ METHOD, STIFF_METHOD = "heun", "trapezoid"
 SAFETY = 2  # the error is at most this many times the change at half the step, if it converges
 _FEWEST_STEPS = 200
 _FINEST_GRID = 2000  # steps, if they are to hit every observed time
-# The change at half the step, in standard errors, that will do once a run takes so many seconds.
-_ACCEPTED = ((0.005, 0), (0.05, 2e-4), (math.inf, 3e-3))
+_NEGLIGIBLE, _SMALL = 0.005, 0.05  # changes at half the step, in standard errors
+_CHEAP, _DEAR = 2e-4, 3e-3  # seconds for a run, by Scheme.seconds
+_RIVALS = 10  # in log-likelihood, below the best
 _SIX_DIGITS = 1e-6
 _TOLERANCE = 1e-8
 
@@ -56,9 +58,13 @@ def first_scheme(
     return Scheme.of(model, method or METHOD, step, end, tolerance=tolerance)
 
 
+def _suits_adaptive(model: Model) -> bool:
+    return is_affordable(System.of(model), seconds=2)
+
+
 def for_stiff_systems(likelihood: Likelihood) -> Likelihood:
     problem = likelihood.problem
-    if is_affordable(System.of(problem.model), 2):
+    if _suits_adaptive(problem.model):
         return likelihood.under(first_scheme(problem, ADAPTIVE, None, None))
     return likelihood.under(replace(likelihood.scheme, method=STIFF_METHOD))
 
@@ -66,37 +72,58 @@ def for_stiff_systems(likelihood: Likelihood) -> Likelihood:
 def refined(
     likelihood: Likelihood, summits: Summits, freedom: Freedom
 ) -> tuple[Likelihood, Summits]:
-    """The scheme under which the best summit stays put, and all the summits under it."""
-    model = likelihood.problem.model
-    while freedom.step and likelihood.scheme.method not in (ADAPTIVE, ITERATION):
-        scheme, best = likelihood.scheme, summits[:1]
-        finer = likelihood.under(scheme.refined(2)).means(
-            likelihood.problem.space.values(best.coordinates)
-        )
-        change, seconds = distance(likelihood, best, finer), scheme.seconds(model)
-        accepted = max(limit for limit, cost in _ACCEPTED if seconds >= cost)
-        if np.allclose(finer, best.means, rtol=_SIX_DIGITS, atol=0) or change <= min(
-            accepted, 0.05
-        ):
+    """The scheme under which the best summit and its rivals stay put, and the summits under it.
+
+    At the edge of its stability, a coarse step has summits that the equations do not have.
+    """
+    while is_refinable(likelihood, freedom):
+        rivals = summits[summits.heights > summits.heights[0] - _RIVALS]
+        finer, best = _at_half_the_step(likelihood, rivals), rivals.means[0]
+        changes = _distances(likelihood, rivals, finer)
+        is_exact = np.allclose(finer[0], best, rtol=_SIX_DIGITS, atol=0)
+        seconds = likelihood.scheme.seconds(likelihood.problem.model)
+        accepted = _NEGLIGIBLE if seconds < _CHEAP else _SMALL
+        if (is_exact or changes[0] <= accepted) and changes.max() <= 1 + 2 * changes[0]:
             break
-        if change <= accepted:  # it would take too long to go on
-            is_rough = not np.allclose(finer, best.means, rtol=1e-4, atol=1e-4 * best.means.std())
-            if not (freedom.method and is_rough and is_affordable(System.of(model), 2)):
-                break
-            following = for_stiff_systems(likelihood)
-        else:
-            following = likelihood.under(scheme.refined(4 if change > 16 * accepted else 2))
-        again = ascend(following, summits.coordinates).best_first()
-        if not np.isfinite(again.heights[0]):
+        if seconds > _DEAR and np.allclose(finer[0], best, rtol=1e-4, atol=1e-4 * best.std()):
+            break  # the data have next to no noise
+        following = finer_than(likelihood, freedom, 4 if changes.max() > 16 * accepted else 2)
+        if not following or not len(again := ascend(following, summits.coordinates).possible()):
             break
-        likelihood, summits = following, again[np.isfinite(again.heights)]
+        likelihood, summits = following, again
     return likelihood, summits
 
 
-def distance(likelihood: Likelihood, best: Summits, means: Floats) -> float:
-    """From the best fit to other values of the model. No estimate moves by more standard errors."""
-    found = float(np.linalg.norm(likelihood.gaps(means, best.means, best.spreads)))
-    return math.inf if math.isnan(found) else found
+def is_refinable(likelihood: Likelihood, freedom: Freedom) -> bool:
+    return freedom.step and likelihood.scheme.method not in (ADAPTIVE, ITERATION)
+
+
+def finer_than(likelihood: Likelihood, freedom: Freedom, factor: int) -> Likelihood | None:
+    """With a smaller step, or where that is dear with error control. None if neither can be had."""
+    model, scheme = likelihood.problem.model, likelihood.scheme
+    if not is_refinable(likelihood, freedom):
+        return None
+    if scheme.seconds(model) <= _DEAR:
+        return likelihood.under(scheme.refined(factor))
+    return for_stiff_systems(likelihood) if freedom.method and _suits_adaptive(model) else None
+
+
+def changes_at_half_the_step(likelihood: Likelihood, summits: Summits) -> Floats:
+    """Of each row's fitted values. No estimate moves by more standard errors than this."""
+    if likelihood.scheme.method == ITERATION:
+        return np.zeros(len(summits))
+    return _distances(likelihood, summits, _at_half_the_step(likelihood, summits))
+
+
+def _at_half_the_step(likelihood: Likelihood, summits: Summits) -> Floats:
+    finer = likelihood.under(likelihood.scheme.refined(2))
+    return finer.means(likelihood.problem.space.values(summits.coordinates))
+
+
+@quietly
+def _distances(likelihood: Likelihood, summits: Summits, means: Floats) -> Floats:
+    found = np.linalg.norm(likelihood.gaps(means, summits.means, summits.spreads), axis=1)
+    return np.where(np.isnan(found), np.inf, found)
 
 
 @dataclass(frozen=True)
@@ -104,7 +131,7 @@ class StepCheck:
     """The fit made again at half the step, or a tenth of the tolerance."""
 
     scheme: Scheme
-    change: float  # of the model's values, as `distance` measures it
+    change: float  # of the model's values, in standard deviations of the noise
     shifts: Floats  # of the unknowns, and then the spreads
     log_likelihood: float
     rmse: float
@@ -119,7 +146,7 @@ class StepCheck:
         shifts = np.append(
             problem.space.values(again.coordinates) - values, again.spreads - best.spreads
         )
-        change = distance(likelihood, best, finer.means(values))
+        change = float(changes_at_half_the_step(likelihood, best)[0])
         return cls(
             finer.scheme, change, shifts, float(again.heights[0]), rmse(problem, again.means[0])
         )

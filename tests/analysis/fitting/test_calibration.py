@@ -14,6 +14,7 @@ def test_intervals_cover_the_truth_and_order_one_seldom_shows_memory():
         found = fit_of(DECAY, {"x": (TIMES, decayed(1) + scatter(3, seed=seed))}, RANGES, starts=4)
         ends = [found.fitted.estimates[name].interval for name in truth]
         covered += [low <= x <= high for x, (low, high) in zip(truth.values(), ends, strict=True)]
+        assert found.fitted.estimates["k"].identifiable
         verdicts.append(found.comparison.verdict)
         assert found.fitted.log_likelihood >= found.refitted.log_likelihood - 0.01
     assert 0.91 <= np.mean(covered) <= 0.985

@@ -198,3 +198,16 @@ def test_unequal_orders_are_said_to_break_the_balance():
     pair = DECAY | {"equations": {"x": "-k*x", "y": "k*x"}, "initial": [100, 0]}
     found = fit_of(pair, {"x": (TIMES, decayed(0.7) + scatter(1))}, "k=0:5 order.x=0.3:1")
     assert "x flows into y, but their orders differ" in found.warnings[-1]
+
+
+def test_the_edge_of_a_steps_stability_makes_no_summit():
+    """At order 0.3 and k = 3.3, the coarsest step mimics an exponential."""
+    found = fit_of(DECAY, NOISY, "k=3:4 order=0.3:0.4 initial.x=50:150").fitted
+    k, order, start = found.values
+    assert found.means == pytest.approx(decayed(order, k, start), abs=0.01 * found.rmse)
+
+
+def test_a_step_that_is_too_large_for_a_fast_rate_does_not_close_its_interval():
+    seen = {"x": (TIMES, decayed(1, k=50, start=1) + scatter(0.02, seed=3))}
+    assert fit_of(DECAY, seen, "k=0:5000").fitted.estimates["k"].closed == (True, False)
+    assert "may be too narrow" in fit_of(DECAY, seen, "k=0:5000", step=0.005).warnings[-1]
