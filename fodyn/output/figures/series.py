@@ -87,7 +87,7 @@ def _draw_data(
         fillstyle="none",
     )
     fine = float(np.clip(60 / max(len(data.points), 1), 0.1, 1)) ** 0.5  # many would be a blot
-    size: Look = {"markersize": 3.5 * fine, "markeredgewidth": 0.8 * fine}
+    size: Look = {"markersize": 3.5 * fine, "markeredgewidth": 0.8 * fine, "alpha": fine}
     axes.plot(*data.points.T, **look | size, zorder=2.5 if fine == 1 else 1.5)
 
 

@@ -35,7 +35,8 @@ def as_text(cell: Cell) -> str:
 
 
 def plain(name: str) -> str:
-    """What is left of a name if spaces, underscores and letter case do not count."""
+    """What is left of a name if quotes, spaces, underscores and letter case do not count."""
+    name = name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 

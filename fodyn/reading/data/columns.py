@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from fodyn.errors import excerpt
-from fodyn.reading.data.cells import as_text, is_gap
-from fodyn.reading.data.dates import ORDERS, date_readings, iso
+from fodyn.reading.data.cells import as_text, is_gap, plain, without_unit
+from fodyn.reading.data.dates import ORDERS, date_readings, iso, read_duration
 from fodyn.reading.data.grid import Row
 from fodyn.reading.data.numbers import COMMA, POINT, is_ambiguous, marks_shown, readings
 from fodyn.reading.data.table import Table
@@ -16,6 +16,7 @@ _GIVE_DECIMAL = "Give the option `decimal`, as --decimal point or --decimal comm
 _COMPACT_DATE = re.compile(r"(1[89]\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _SERIAL_DATE = re.compile(r"[2-5]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, 1954 to 2064
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_CLOCK_NAMES = ("time", "timeofday", "hour", "clock", "uhrzeit", "heure", "hora", "ora")
 _LAST_SHORT_YEAR = 2068  # as in POSIX
 
 
@@ -75,9 +76,20 @@ def _decimal_mark(table: Table, column: int, rows: Sequence[Row], notes: list[st
     raise table.grid.refuse(f"{cell} may be {choices}. {_GIVE_DECIMAL}", doubtful)
 
 
+def clock_columns(table: Table, column: int) -> list[int]:
+    """The one with the time of day, if the dates in this column have that beside them."""
+    row = next((row for row in table.rows if date_readings(as_text(row.at(column)))), None)
+    if row is None or ":" in as_text(row.at(column)):
+        return []
+    named = (k for k, name in enumerate(table.names) if plain(without_unit(name)) in _CLOCK_NAMES)
+    return [k for k in named if read_duration(as_text(row.at(k))) is not None][:1]
+
+
 def date_texts(table: Table, column: int, rows: Sequence[Row]) -> list[str]:
     """The cells, in ISO form if all are numbers that stand for dates."""
     texts = [as_text(row.at(column)) for row in rows]
+    for clock in clock_columns(table, column):
+        return [f"{text} {as_text(row.at(clock))}" for text, row in zip(texts, rows, strict=True)]
     if all(map(_COMPACT_DATE.fullmatch, texts)):
         return [_COMPACT_DATE.sub(r"\1-\2-\3", text) for text in texts]
     is_named_so = "date" in re.findall(r"[a-z]+", table.names[column].lower())
@@ -93,9 +105,11 @@ def read_dates(
     """The dates, and the orders of day, month and year that they allow."""
     texts, orders = date_texts(table, column, rows), [given] if given else list(ORDERS)
     found = [date_readings(text) for text in texts]
-    for row, own in zip(rows, found, strict=True):
+    for row, text, own in zip(rows, texts, found, strict=True):
         if not own:
-            raise table.grid.refuse(f"{_cell(table, column, row)} is not a date", row)
+            raise table.grid.refuse(
+                f"'{excerpt(text)}' in {table.label(column)} is not a date", row
+            )
         if not own.keys() & orders:
             cause = "`date_order` says" if given else "the dates above it need"
             reason = f"{_cell(table, column, row)} is no date with the {ORDERS[orders[0]]}"

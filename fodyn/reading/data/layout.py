@@ -64,8 +64,8 @@ def find_header(rows: Sequence[Row], names: Collection[str]) -> int | None:
 
     candidates = [k for k in range(first, stop) if any(map(is_text, rows[k].cells))]
     best = max(candidates, key=merit, default=None)
-    # A comment names the columns only if it has a word for each.
-    if best is not None and rows[best].is_comment and merit(best)[1] < len(columns):
+    # A comment names the columns only if it has a cell for each.
+    if best is not None and rows[best].is_comment and len(rows[best].cells) <= columns[-1]:
         return max((k for k in candidates if not rows[k].is_comment), key=merit, default=None)
     return best
 

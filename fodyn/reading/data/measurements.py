@@ -9,7 +9,7 @@ from io import StringIO
 from fodyn import limits
 from fodyn.errors import InputError, excerpt, within
 from fodyn.reading.data.cells import is_gap
-from fodyn.reading.data.columns import read_numbers
+from fodyn.reading.data.columns import clock_columns, read_numbers
 from fodyn.reading.data.dates import iso
 from fodyn.reading.data.grid import listed
 from fodyn.reading.data.layout import is_text
@@ -74,7 +74,7 @@ def read_measurements(request: Request) -> Measurements:
     values = {name: read_numbers(table, k, rows, decimal, notes) for name, k in columns.items()}
     if short := [row for row in rows if len(row.cells) <= max(used)]:
         notes.append(f"The last cells are missing, and taken as gaps: {table.grid.lines(short)}.")
-    others = [k for k in range(len(table.names)) if k not in {*used, *filters}]
+    others = sorted({*range(len(table.names))} - {*used, *filters, *clock_columns(table, time)})
     if idle := [table.label(k) for k in others if not all(is_gap(row.at(k)) for row in rows)]:
         notes.append(f"Columns that are not used: {listed(idle)}.")
     notes += filter(None, [mixed_groups(table, rows, time, used)])

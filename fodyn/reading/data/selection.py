@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from fodyn.errors import InputError, excerpt, unknown, within
-from fodyn.reading.data.cells import as_text, is_gap, plain
+from fodyn.reading.data.cells import Cell, as_text, is_gap, plain
 from fodyn.reading.data.grid import Row, listed
-from fodyn.reading.data.layout import is_value
+from fodyn.reading.data.layout import is_text, is_value
 from fodyn.reading.data.numbers import POINT, readings
 from fodyn.reading.data.table import Table
 
@@ -62,6 +62,9 @@ def timed_rows(
         if has_time[k]:
             table.check_width(row)
             kept.append(row)
+        elif _is_garbled(first := next(as_text(cell) for cell in row.cells if cell != "")):
+            reason = f"'{excerpt(first)}' is not a time or a number. Check it, and its separators"
+            raise grid.refuse(reason, row)
         elif not any(is_value(row.at(column)) for column in observed) or _is_aside(table, row):
             wordy.append(row)
         elif is_gap(text) or (k > last and not re.search(r"\d", text)):
@@ -76,7 +79,7 @@ def timed_rows(
         raise grid.refuse(
             f"{label} has no times. Name their column with the option `time` (--time)"
         )
-    _refuse_a_second_table(table, [row for row in wordy if row.number < kept[-1].number], kept[0])
+    _refuse_a_second_table(table, wordy, kept, [time, *observed])
     if wordy:
         notes.append(f"Skipped, with no time and no measurement: {grid.lines(wordy)}.")
     if untimed:
@@ -84,6 +87,11 @@ def timed_rows(
             f"the data's values in {grid.lines(untimed)} have no time, and are left out"
         )
     return kept
+
+
+def _is_garbled(text: str) -> bool:
+    """Numbers and no word, such as a row with another separator."""
+    return bool(re.fullmatch(r"[^\w(\[]*\d[\W\d]*", text)) and not is_value(text)
 
 
 def _is_aside(table: Table, row: Row) -> bool:
@@ -97,14 +105,20 @@ def _is_aside(table: Table, row: Row) -> bool:
     )
 
 
-def _refuse_a_second_table(table: Table, wordy: Sequence[Row], first: Row) -> None:
-    """Its rows would be taken for more of the first."""
-    names = [plain(name) for name in table.names if name]
+def _refuse_a_second_table(
+    table: Table, wordy: Sequence[Row], kept: Sequence[Row], used: Collection[int]
+) -> None:
+    """Its rows would be taken for more of the first. The first's own head may come again."""
+
+    def words(cells: Sequence[Cell]) -> tuple[str, ...]:
+        return tuple(plain(as_text(cell)) for cell in cells if cell != "")
+
+    head = {words(table.names), *(words(own.cells) for own in wordy if own.number < kept[0].number)}
     for row in wordy:
-        texts = [plain(as_text(cell)) for cell in row.cells if cell != ""]
-        if row.number > first.number and len(texts) > 1 and texts != names and {*texts} & {*names}:
+        is_header = sum(is_text(row.at(column)) for column in used) > 1
+        if is_header and row.number < kept[-1].number and words(row.cells) not in head:
             reason = "another table seems to start here. Give each its own file or sheet"
-            raise table.grid.refuse(reason, row)
+            raise table.grid.refuse(f"{reason}, and start a remark with #", row)
 
 
 def mixed_groups(table: Table, rows: Sequence[Row], time: int, used: Collection[int]) -> str:

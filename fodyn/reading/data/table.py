@@ -92,7 +92,10 @@ def read_table(
         grid = read_delimited(text, str(source))
     else:
         grid = read_delimited(source.text, "")
-    return _table(grid, find_header(grid.rows, names), notes)
+    header = find_header(grid.rows, names)
+    if header is None and {plain(as_text(row.at(0))) for row in grid.rows} & {*map(plain, names)}:
+        raise grid.refuse("the names run down a column. Transpose the table, so that the times do")
+    return _table(grid, header, notes)
 
 
 def _table(grid: Grid, header: int | None, notes: list[str]) -> Table:

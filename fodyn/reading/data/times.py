@@ -1,5 +1,6 @@
 """The column of times: which it is, and what its cells and the origin mean."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -7,7 +8,7 @@ from decimal import Decimal
 
 from fodyn.errors import InputError, excerpt
 from fodyn.reading.data.cells import as_text, plain, without_unit
-from fodyn.reading.data.columns import date_texts, read_dates, read_numbers
+from fodyn.reading.data.columns import clock_columns, date_texts, read_dates, read_numbers
 from fodyn.reading.data.dates import UNITS, date_readings, iso, read_duration
 from fodyn.reading.data.grid import Row, listed
 from fodyn.reading.data.layout import SAMPLE, TIME_NAMES, is_value
@@ -16,6 +17,7 @@ from fodyn.reading.data.table import Table
 
 Moment = float | datetime
 
+_INDEX = re.compile(r"|unnamed:\d+|#|id|index|no\.?|nr\.?|row|rownames|subject")
 _CALENDAR = {"year", "quarter", "month", "week", "day", "hour"}
 
 
@@ -48,7 +50,7 @@ def time_column(table: Table, taken: Collection[int], origin: str | None) -> int
     dated = [k for k in [*named, *free] if date_readings(samples[k][0])]
     parts = [table.label(k) for k in samples if words[k] in _CALENDAR]
     is_split = len(parts) > 1 and not {"t", "time"} & {words[k] for k in named}
-    if dated and (is_split or date_readings(origin or "")):
+    if dated and (is_split or date_readings(origin or "") or clock_columns(table, dated[0])):
         return dated[0]
     if is_split:
         raise table.grid.refuse(
@@ -58,7 +60,7 @@ def time_column(table: Table, taken: Collection[int], origin: str | None) -> int
     if named:
         return table.find(table.names[named[0]])
     for k in free:
-        is_index = not table.names[k] or table.names[k].startswith("Unnamed: ")
+        is_index = _INDEX.fullmatch(words[k])
         if (
             not (is_index and any(table.names) and all(map(str.isdigit, samples[k])))
             or k == free[-1]
@@ -80,7 +82,7 @@ class TimeReader:
 
     def read(self, table: Table, column: int, rows: Sequence[Row], notes: list[str]) -> Times:
         first = date_texts(table, column, rows)[0]
-        if date_readings(first):
+        if date_readings(first) or clock_columns(table, column):
             dates, orders = read_dates(table, column, rows, self.date_order, notes)
             return Times(dates, self._first_date(dates, orders), self.unit or "days")
         if read_duration(first) is not None:
