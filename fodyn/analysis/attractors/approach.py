@@ -21,6 +21,7 @@ from fodyn.solvers.stops.underflow import UNDERFLOW, have_underflown
 
 _AT_REST = 1e-8  # relative distance from the equilibrium
 _FARTHEST = 0.1  # of the largest variable: how far a limit is extrapolated
+_FEW_CYCLES = 4
 _STUCK = "the orbit rests on an unstable fixed point, where its start or rounding has put it"
 
 
@@ -65,8 +66,25 @@ def _toward(
                 regimes.append(Regime("not settled", reason))
                 continue
         growing = linear.jacobians[row].diagonal() > 0
-        regimes.append(approach(problem, seen, rest, bool(repels[row]), growing))
+        regime = approach(problem, seen, rest, bool(repels[row]), growing)
+        if regime.rest and _may_be_circling(linear, row, problem, seen, rest):
+            reason = "the equilibrium is neutral, and too few cycles were seen to tell an approach"
+            regime = Regime("not settled", reason)
+        regimes.append(regime)
     return regimes
+
+
+def _may_be_circling(
+    linear: Linearised, row: int, problem: Problem, seen: Observation, rest: Floats
+) -> bool:
+    """On a part of a closed orbit, the distance from its centre shrinks too."""
+    eigenvalues = linear.eigenvalues[row]
+    if seen.cycles > _FEW_CYCLES or not eigenvalues.imag.any() or np.allclose(seen.state, rest):
+        return False
+    on_the_edge = np.isclose(np.abs(np.angle(eigenvalues)), min(problem.orders) * np.pi / 2)
+    return bool(
+        on_the_edge.any() and linear.verdicts(np.array([row]), problem.point.orders) != ["stable"]
+    )
 
 
 def _held_to(

@@ -109,3 +109,10 @@ def test_an_angle_that_goes_round_is_not_nearing_an_equilibrium():
     model = system(1, [0, 30], a="v", v="0.5 - sin(a) - 0.3*v")
     found = fodyn.bifurcation(model, "initial.a=-6:0:8", end=100, step=0.02)
     assert {point.regime.kind for point in found.points} == {"not settled"}
+
+
+def test_a_part_of_a_closed_orbit_is_no_approach_to_its_centre():
+    model = system(1, [30, 4], u="(0.55 - 0.028*v)*u", v="(0.024*u - 0.8)*v")
+    for end in range(5, 60, 2):
+        run = fodyn.solve(model, end=end, error_estimate=False)
+        assert run.regime.kind != "equilibrium", end
