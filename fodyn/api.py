@@ -25,6 +25,7 @@ from fodyn.solvers.scheme import not_for_a_map
 from fodyn.tasks.basin_map.result import BasinMapResult
 from fodyn.tasks.bifurcation.result import BifurcationResult
 from fodyn.tasks.branches.result import BranchesResult
+from fodyn.tasks.fit.result import FitResult
 from fodyn.tasks.lyapunov.result import LyapunovResult
 from fodyn.tasks.regime_map.result import RegimeMapResult
 from fodyn.tasks.registry import TASK_TYPES
@@ -511,4 +512,66 @@ def sensitivity(
     >>> import fodyn
     >>> round(fodyn.sensitivity(fodyn.load_model("sir"), "R0").indices["gamma"], 6)
     -0.833333
+    """
+
+
+@_runs_its_task
+def fit(
+    model: Model,
+    data: object,
+    *,
+    estimate: str | Sequence[str] | Mapping[str, str | Sequence[float]],
+    observe: Mapping[str, str] | None = None,
+    noise: str = "normal",
+    sigma: Mapping[str, float] | None = None,
+    starts: int = 32,
+    seed: int = 0,
+    method: str | None = None,
+    tolerance: float | None = None,
+    step: float | None = None,
+    end: float | None = None,
+    time: str | None = None,
+    origin: float | str | date | None = None,
+    where: Mapping[str, str | float] | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+) -> FitResult:
+    """Fit parameters, orders and initial values to data, and test whether they support memory.
+
+    Parameters
+    ----------
+    model, data, observe, time, origin, where, time_unit, date_order, decimal, sheet, encoding
+        As for `solve`.
+    estimate : str, sequence of str, or mapping
+        The unknowns with their bounds, as ["a=0:3", "order=0.5:1"] or {"initial.x": (1, 100)}.
+    noise : {"normal", "lognormal", "poisson", "negative_binomial"}
+        How the data scatter about the model's values.
+    sigma : mapping, optional
+        The noise of each column for which it is known. That of the others is estimated.
+    starts, seed : int
+        The ascents in each round of the search, and the seed of all random numbers.
+    method, tolerance, step
+        As for `solve`, but chosen to suit the model and the data unless they are given.
+    end : float, optional
+        The time up to which the figure forecasts.
+    jobs : int, optional
+        The cores to use. Default: all.
+
+    Returns
+    -------
+    FitResult
+        With `estimates`, `rmse`, `log_likelihood`, `aic` and `order_one` as in the JSON, the
+        fitted `model`, and `write_model(file)`.
+
+    Examples
+    --------
+    >>> import fodyn
+    >>> decay = fodyn.load_model({"equations": {"x": "-k*x"}, "parameters": {"k": 1}, "initial": 8})
+    >>> data = {"t": [0, 1, 2, 3, 4], "x": [8.1, 3.9, 2.1, 0.9, 0.6]}
+    >>> round(fodyn.fit(decay, data, estimate="k=0:5").estimates["k"]["value"], 2)
+    0.7
     """

@@ -68,6 +68,9 @@ Scheduler = Annotated[Text, valued("--scheduler", "ADDRESS", "Run sweeps on this
 
 Plot = Annotated[Text, valued("--plot", "FILE", "Draw a figure: .png, .pdf or .svg.", "Output")]
 Csv = Annotated[Text, valued("--csv", "FILE", "Write the data.", "Output")]
+WriteModel = Annotated[
+    Text, valued("--write-model", "FILE", "Write the fitted model as a model file.", "Output")
+]
 Json = Annotated[bool, switch("--json", "Print one JSON document in place of tables.", "Output")]
 
 

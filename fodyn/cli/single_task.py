@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from fodyn.analysis.sweep import Engine
 from fodyn.built_in import CATALOGUE
 from fodyn.cli.arguments import COMMAND_LINE, read_layer
+from fodyn.cli.flags import flag_name
 from fodyn.cli.status import DONE, NOT_AS_EXPECTED
 from fodyn.errors import InputError, excerpt
 from fodyn.files import Content, check_writable, write_files
@@ -32,13 +33,10 @@ def run_task(
     model: str,
     options: Mapping[str, Any],
     engines: AbstractContextManager[Engine],
-    plot_name: str | None,
-    csv_name: str | None,
+    file_names: Mapping[str, str | None],
     as_json: bool,
 ) -> int:
-    plot, csv = _destination(plot_name, "plot"), _destination(csv_name, "csv")
-    if plot and plot == csv:
-        raise InputError("this is also the file for --plot", place="--csv")
+    plot, csv, model_file = _destinations(file_names, model, options.get("data"))
     tasks = _plan(command, model, options, writes_csv=bool(csv))
     for warning in tasks[0].idle_options(tasks[0].layers[-1]):
         tell(warning, "warning")
@@ -48,6 +46,7 @@ def run_task(
             own for task in tasks for own in task.perform(engine, plot_only=plot_only)
         ]
         files: dict[Path, Content] = {csv: csv_lines(result.sheet())} if csv else {}
+        files |= {model_file: result.model_file()} if model_file else {}
         try:
             if plot:
                 from fodyn.output.figures.canvas import render
@@ -94,15 +93,42 @@ def _plan(command: str, source: str, options: Mapping[str, Any], writes_csv: boo
     ]
 
 
-def _destination(text: str | None, option: str) -> Path | None:
+def _destinations(
+    names: Mapping[str, str | None], model: str, data: str | None
+) -> list[Path | None]:
     """Checked before the work is done, so that a slip does not cost the run."""
-    if text is None:
-        return None
+    taken, paths = {"--model": model, "--data": data}, list[Path | None]()
+    with suppress(InputError):  # refused later, with its place
+        taken["--model"] = str(CATALOGUE.find(model))
+    for option, text in names.items():
+        flag, path = flag_name(option, None), None if text is None else _destination(text, option)
+        for owner, other in taken.items():
+            if path and other and _is_the_same(path, os.path.expanduser(other)):  # noqa: PTH111
+                raise InputError(f"this is also the file for {owner}", place=flag)
+        taken[flag] = text
+        paths.append(path)
+    return paths
+
+
+def _is_the_same(path: Path, other: str) -> bool:
+    """Also under another name, or in other letter case where the system ignores that."""
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return os.path.abspath(path) == os.path.abspath(other)  # noqa: PTH100, which never raises
+
+
+def _destination(text: str, option: str) -> Path:
     path = Path(text)
     with COMMAND_LINE.locating():
         if option == "plot":
             read_format(text)
-        if path.suffix.lower() in (".yaml", ".yml"):
+        is_yaml = path.suffix.lower() in (".yaml", ".yml")
+        if option == "write_model" and not is_yaml:
+            raise InputError(
+                f"expected a name that ends in .yaml, not '{excerpt(text)}'", (option,)
+            )
+        if option != "write_model" and is_yaml:
             raise InputError(f"'{excerpt(text)}' would replace a model or a config", (option,))
         if text.endswith(("/", os.sep)) or (path.exists() and not path.is_file()):
             raise InputError(

@@ -8,7 +8,7 @@ import typer
 from fodyn.cli import flags
 from fodyn.cli.status import exit_status
 from fodyn.tasks.options import Declaration, Measuring, Stepping, Sweeping
-from fodyn.tasks.registry import COMMANDS, DECLARATIONS
+from fodyn.tasks.registry import COMMANDS
 
 
 def task_command(name: str) -> Callable[..., None]:
@@ -21,6 +21,7 @@ def task_command(name: str) -> Callable[..., None]:
         scheduler: flags.Scheduler = None,
         plot: flags.Plot = None,
         csv: flags.Csv = None,
+        write_model: flags.WriteModel = None,
         as_json: flags.Json = False,
         **options: Any,
     ) -> None:
@@ -29,13 +30,16 @@ def task_command(name: str) -> Callable[..., None]:
             from fodyn.cli.single_task import run_task
 
             engine = engine_for(jobs, scheduler)
-            raise typer.Exit(run_task(name, model, options, engine, plot, csv, as_json))
+            files = {"plot": plot, "csv": csv, "write_model": write_model}
+            raise typer.Exit(run_task(name, model, options, engine, files, as_json))
 
-    keys = [key for own in classes for key in own.declarations() if key not in own.no_flags]
-    declared = {key: DECLARATIONS[key] for key in sorted(keys, key=lambda key: key != "sweep")}
+    pairs = [x for own in classes for x in own.declarations().items() if x[0] not in own.no_flags]
+    declared = dict(sorted(pairs, key=lambda pair: pair[0] != "sweep"))
     declared |= {task: Declaration(False, "", text) for task, text in classes[0].overlays.items()}
     many_runs = any(issubclass(own, Stepping) and issubclass(own, Sweeping) for own in classes)
     many_runs |= any(issubclass(own, Measuring) for own in classes)
-    flags.add_flags(command, declared, without=() if many_runs else ("jobs", "scheduler"))
+    fits = classes[0].makes_a_model  # its runs are too short to be worth a cluster
+    offered = {"jobs": many_runs or fits, "scheduler": many_runs, "write_model": fits}
+    flags.add_flags(command, declared, without=[key for key in offered if not offered[key]])
     command.__doc__ = classes[0].__doc__
     return command

@@ -19,12 +19,13 @@ from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
+from fodyn.tasks.fit.fitted_model import SIGNATURE as MODEL_SIGNATURE
 from fodyn.tasks.task import Task
 
 Warn = Callable[[str, str], None]  # of a file, and its flaw
 
 RESULTS, RESOLVED, PAGE = "results.json", "resolved.yaml", "report.html"
-_SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": RESOLVED_SIGNATURE}
+_SIGNATURES = {".md": SIGNATURE, ".html": SIGNATURE, ".yaml": MODEL_SIGNATURE}
 
 
 def check_folder(experiment: Experiment, folder: Path) -> None:
@@ -35,6 +36,7 @@ def check_folder(experiment: Experiment, folder: Path) -> None:
     """
     check_writable(folder / REPORT)
     names = [REPORT, PAGE, RESOLVED]
+    names += [name for task in experiment.tasks.values() for name in _model_names(task)]
     if not (folder / REPORT).exists():
         names += [RESULTS, *(n for task in experiment.tasks.values() for n in _data_names(task))]
         names += [f"{file_name(name)}.{f}" for name in experiment.config.figures for f in FORMATS]
@@ -43,17 +45,24 @@ def check_folder(experiment: Experiment, folder: Path) -> None:
 
 def _refuse_foreign(paths: Iterable[Path]) -> None:
     for path in filter(Path.is_file, paths):
-        signature = _SIGNATURES.get(path.suffix, "").encode()
+        text = RESOLVED_SIGNATURE if path.name == RESOLVED else _SIGNATURES.get(path.suffix, "")
+        signature = text.encode()
         with path.open("rb") as stream:
             if not signature or stream.read(len(signature)) != signature:
                 reason = "fodyn did not write this file, and will not replace it. Move it, or "
                 raise InputError(f"{reason}choose another folder with --out", place=str(path))
 
 
-def _data_names(task: Task) -> list[str]:
+def _data_names(task: Task, extension: str = "csv") -> list[str]:
     """No file name has a plus in it, so a run's file cannot be another task's."""
     suffixes = [f"+{k + 1}" for k in range(len(task.runs))] if len(task.runs) > 1 else [""]
-    return [f"{file_name(task.name)}{suffix}.csv" for suffix in suffixes]
+    return [f"{file_name(task.name)}{suffix}.{extension}" for suffix in suffixes]
+
+
+def _model_names(task: Task) -> list[str]:
+    """With a plus, so that none is resolved.yaml, or the model or the config that was run."""
+    names = _data_names(task, "yaml") if task.options.makes_a_model else []
+    return [f"{name.removesuffix('.yaml')}+model.yaml" for name in names]
 
 
 def publish(
@@ -92,6 +101,8 @@ def publish(
     for name, task in experiment.tasks.items():
         sheets = (csv_lines(result.sheet()) for result in done.results[name])
         files |= zip(_data_names(task), sheets, strict=True)
+        made = zip(_model_names(task), done.results[name], strict=False)
+        files |= {file: result.model_file() for file, result in made}
     if html or (folder / PAGE).exists():
         files[PAGE] = as_html(report, pictures.__getitem__)
     return _write(folder, files)

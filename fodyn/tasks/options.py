@@ -37,11 +37,18 @@ class Declaration(NamedTuple):
     )
     flag: str = ""  # if it is not the option's own name
     completions: Sequence[str] = ()
+    shared: Any = None  # the declaration that it rewords
 
 
 def option(default: Any, metavar: str, description: str, **more: Any) -> Any:
     """In a class, this stands for the value that an instance has."""
     return Declaration(default, metavar, description, **more)
+
+
+def reworded(owner: type[ModelOptions], key: str, description: str) -> Any:
+    """A shared option, for a task that chooses the value unless it is given."""
+    shared = owner.declarations()[key]
+    return shared._replace(default=None, help=description, shared=shared)
 
 
 class ModelOptions:
@@ -91,6 +98,10 @@ class ModelOptions:
     """Shared options that are of no use to this task, and that its command leaves out."""
     start_follows: ClassVar[bool] = False
     """Whether a start that is written with parameters moves along a sweep of them."""
+    starts_from_its_values: ClassVar[bool] = False
+    """Whether the single value of a `ranged` name is used too."""
+    makes_a_model: ClassVar[bool] = False
+    """Whether the result's model is a new one, which is written as a file and judged by claims."""
 
     def __init__(self, **given: Any) -> None:
         for key, declared in self.declarations().items():
@@ -186,6 +197,10 @@ class Measuring(Choosing, Watching, Stepping):
     """For expressions. The solver's options apply if one of them measures a run."""
 
 
+class Seeded(ModelOptions):
+    seed: types.Seed = option(0, "N", "The seed of the random numbers. Default: 0.")
+
+
 class Sweeping(ModelOptions):
     sweep: types.OneOrMore[types.Sweep] = option(
         [],
@@ -215,4 +230,4 @@ class MapOptions(Sweeping):
 
 
 # The schema lists these first, which sets the order of the keys in resolved.yaml.
-SHARED: list[type[ModelOptions]] = [Stepping, Watching, Sweeping, Varying, MapOptions]
+SHARED: list[type[ModelOptions]] = [Stepping, Watching, Sweeping, Varying, MapOptions, Seeded]

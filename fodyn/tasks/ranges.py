@@ -92,7 +92,11 @@ def ranged_slots(model: Model, options: Any) -> set[Slot]:
         start = [f.expression for f in (*(model.start or ()), *(model.start_rate or ())) if f]
         names = [name for key, name in swept if key == PARAMETERS]
         swept -= {(PARAMETERS, name) for name in names if _needed(model, start, [name])}
-    return swept.union(*(slots for _, slots in _varied(model, options)))
+    return swept | varied_slots(model, options)
+
+
+def varied_slots(model: Model, options: Any) -> set[Slot]:
+    return {slot for _, slots in _varied(model, options) for slot in slots}
 
 
 def with_a_start(model: Model, options: Any) -> Model:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 from fodyn.tasks.basin_map.options import BasinMapOptions
 from fodyn.tasks.bifurcation.options import BifurcationOptions
 from fodyn.tasks.branches.options import BranchesOptions
+from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.lyapunov.options import LyapunovOptions
 from fodyn.tasks.options import ModelOptions
 from fodyn.tasks.regime_map.options import RegimeMapOptions
@@ -46,13 +47,16 @@ TASK_TYPES = (
     TaskType("regime map", RegimeMapOptions, "RegimeMapResult"),
     TaskType("tabulate", TabulateOptions, "TabulateResult"),
     TaskType("sensitivity", SensitivityOptions, "SensitivityResult"),
+    TaskType("fit", FitOptions, "FitResult"),
 )
 COMMANDS = {
     task.command: [other for other in TASK_TYPES if other.command == task.command]
     for task in TASK_TYPES
 }
 DECLARATIONS = {
-    key: declared for task in TASK_TYPES for key, declared in task.options.declarations().items()
+    key: declared.shared or declared
+    for task in TASK_TYPES
+    for key, declared in task.options.declarations().items()
 }
 
 

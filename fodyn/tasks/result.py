@@ -91,9 +91,14 @@ class Result(ABC):
         """Options that it takes as its own, but not from the shared settings."""
         return ()
 
+    @staticmethod
+    def completed(model: Model, options: Any) -> Model:
+        """The model with what the options supply in its place."""
+        return with_a_start(model, options)
+
     @classmethod
     def planned(cls, model: Model, options: Any) -> Callable[[Engine], Self]:
-        work = cls.prepare(with_a_start(model, options).with_step(options.step), options)
+        work = cls.prepare(cls.completed(model, options).with_step(options.step), options)
         return lambda engine: cls._of(work(engine), options)
 
     @classmethod
@@ -140,6 +145,10 @@ class Result(ABC):
     @abstractmethod
     def sheet(self) -> Sheet:
         """The header and rows of the CSV file."""
+
+    def model_file(self) -> str:
+        """The text of the model that the task made, if its options say that it makes one."""
+        raise NotImplementedError
 
     @classmethod
     def plots_with(cls, options: Any) -> list[str]:

@@ -18,7 +18,7 @@ from fodyn.model.orders import ORDER
 from fodyn.model.value_types import read_positive
 from fodyn.solvers.scheme import DEFAULT_METHOD, not_for_a_map
 from fodyn.tasks.layers import Layer, apply_layers, blaming
-from fodyn.tasks.options import HOMOTOPY_ONLY, Stepping
+from fodyn.tasks.options import HOMOTOPY_ONLY, Resting, Stepping
 from fodyn.tasks.ranges import (
     PARAMETERS,
     check_ranges,
@@ -26,7 +26,7 @@ from fodyn.tasks.ranges import (
     ranged_slots,
     shown_name,
     slots_of,
-    with_a_start,
+    varied_slots,
 )
 from fodyn.tasks.registry import TaskType, task_type
 from fodyn.tasks.result import Result
@@ -84,7 +84,9 @@ class Task:
         """Whether sweeps and variations replace all that an option sets."""
         if key == ORDER and self._names_a_parameter(value):  # it says what the order is tied to
             return False
-        return slots_of(self.model, key, value) <= ranged_slots(self.model, self.options)
+        used = self.options.starts_from_its_values
+        ranged = varied_slots if used else ranged_slots
+        return slots_of(self.model, key, value) <= ranged(self.model, self.options)
 
     def _names_a_parameter(self, value: Any) -> bool:
         if isinstance(value, dict | list):
@@ -126,9 +128,10 @@ def plan_task(
     before, (model, merged) = model, apply_layers(model, layers)
     chosen = task_type(command, merged)
     taken = set(chosen.options.declarations())
-    if not chosen.result.steps_in_time(model, chosen.options(**merged)):
+    may_rest = issubclass(chosen.options, Stepping | Resting)
+    if may_rest and not chosen.result.steps_in_time(model, chosen.options(**merged)):
         taken -= Stepping.declarations().keys() - set(MODEL_KEYS)
-        taken |= {STEP} if _has_a_step(model, merged) else set()
+        taken |= {STEP} if has_a_step(model, merged) else set()
         taken -= {"variable"} if issubclass(chosen.options, Stepping) else set()
     own = [(layer, key) for layer in layers if not layer.shared for key in layer.options.given()]
     for layer, key in own:
@@ -144,7 +147,7 @@ def plan_task(
     with blaming(layers):
         if (variable := given.get("variable")) not in (None, *model.variables):
             raise InputError(unknown("variable", str(variable), model.variables), ("variable",))
-        model = with_a_start(model, chosen.options(**given))
+        model = chosen.result.completed(model, chosen.options(**given))
         runs = []
         for text, variant, values in _variants(model, given, order_symbol):
             options = chosen.options(**values)
@@ -153,7 +156,7 @@ def plan_task(
     return Task(name, label or name, chosen, tuple(given), tuple(layers), tuple(runs))
 
 
-def _has_a_step(model: Model, given: dict[str, Any]) -> bool:
+def has_a_step(model: Model, given: dict[str, Any]) -> bool:
     """Whether an operator in use makes the step a part of the equations."""
     names = given.get("vary", {}).get(OPERATOR, [model.operator])
     with suppress(InputError):  # refused later, with its place

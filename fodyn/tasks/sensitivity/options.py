@@ -2,13 +2,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fodyn.tasks.options import Measuring, Varying, option
+from fodyn.tasks.options import Measuring, Seeded, Varying, option
 
 if TYPE_CHECKING:
     from fodyn.tasks import option_types as types
 
 
-class SensitivityOptions(Varying, Measuring):
+class SensitivityOptions(Seeded, Varying, Measuring):
     """Find which inputs an expression hangs on: normalised indices, or PRCC and Sobol over ranges.
 
     Example: fodyn sensitivity --model sir --of reproduction_number --plot indices.png
@@ -37,7 +37,6 @@ class SensitivityOptions(Varying, Measuring):
         "With K ranges, there are N·(K + 2) evaluations. Rounded up to a power of two. "
         "Default: 8192; for a measure of a run 2048, or 1024 if that is long or adaptive.",
     )
-    seed: types.Seed = option(0, "N", "The seed of the random numbers. Default: 0.")
 
     @property
     def ranged(self) -> list[str]:

@@ -1,0 +1,72 @@
+"""A Model as a model file, which loads to the same model."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import yaml
+
+from fodyn.model.model import Model
+from fodyn.model.theory import Formula, Theorem
+from fodyn.version import FORMAT
+
+
+class _Dumper(yaml.SafeDumper):
+    """fodyn reads every scalar as text, so a number needs no quotes to stay as it was written."""
+
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+
+def model_text(model: Model) -> str:
+    return yaml.dump(_data(model), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+
+
+def _data(model: Model) -> dict[str, Any]:
+    """Whatever is at its default is left out."""
+
+    def by_variable(formulas: Sequence[Formula | None] | None) -> dict[str, str]:
+        return {v: own.text for v, own in zip(model.variables, formulas or (), strict=False) if own}
+
+    theory, orders = model.theory, list(map(str, model.written_orders))
+    parameters = _texts(model.definitions)
+    parameters.pop(model.step_parameter, None)  # the key `step` holds it
+    data = {
+        "format": str(FORMAT),
+        "name": model.name,
+        "title": model.title,
+        "reference": model.reference,
+        "description": model.description,
+        "equations": by_variable(model.equations),
+        "parameters": parameters,
+        "order": orders[0]
+        if len(set(orders)) == 1
+        else dict(zip(model.variables, orders, strict=True)),
+        "initial": by_variable(model.start),
+        "initial_rate": by_variable(model.start_rate),
+        "history": _texts(model.history),
+        "operator": model.operator != Model.operator and model.operator,
+        "normalisation": model.normalisation.text != "1" and model.normalisation.text,
+        "initial_jump": not model.initial_jump and "false",
+        "nonnegative": model.nonnegative and "true",
+        "step": repr(model.step),
+        "end": model.states_its_end and repr(model.end),
+        "new_infections": _texts(theory.new_infections),
+        "quantities": _texts(theory.quantities),
+        "equilibria": _texts(theory.equilibria),
+        "theorems": {name: _theorem_data(own) for name, own in theory.theorems.items()},
+    }
+    return _without_blanks(data)
+
+
+def _theorem_data(theorem: Theorem) -> dict[str, Any]:
+    parts = {key: _texts(getattr(theorem, key)) for key in ("premises", "conditions", "cases")}
+    return _without_blanks(
+        {"statement": theorem.statement, "at": theorem.at, **parts, "show": list(theorem.show)}
+    )
+
+
+def _texts(formulas: Mapping[str, Formula]) -> dict[str, str]:
+    return {name: formula.text for name, formula in formulas.items()}
+
+
+def _without_blanks(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if value}

@@ -1,0 +1,1 @@
+"""Fitting a model to data, and whether the data support memory."""

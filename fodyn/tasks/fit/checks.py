@@ -1,0 +1,215 @@
+"""From a fit's options to its plan."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from fodyn.analysis.fitting.fit import Plan
+from fodyn.analysis.fitting.noise import NOISES, Noise
+from fodyn.analysis.fitting.observations import Observations
+from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.analysis.fitting.steps import Freedom, first_scheme
+from fodyn.analysis.sensitivity.ranges import Range
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, excerpt, unknown, within
+from fodyn.model.dynamics import check_dynamics
+from fodyn.model.expression import TIME, symbols
+from fodyn.model.file import theory_names
+from fodyn.model.inputs import INITIAL, Input, read_inputs
+from fodyn.model.model import Model
+from fodyn.solvers.scheme import ADAPTIVE, Scheme
+from fodyn.tasks.fit.bounds import read_bounds
+from fodyn.tasks.fit.options import FitOptions
+from fodyn.tasks.observing import read_observations, read_observed
+
+MOST_STARTS = 1024
+MOST_STEPS = 1_000_000  # of one run, of which a fit makes thousands
+_LOWEST_ORDER, _HIGHEST_ORDER = 0.01, 1.99
+
+
+def with_new_parameters(model: Model, options: FitOptions) -> Model:
+    """Unknowns that only the observed expressions use, such as a volume or a reported share."""
+    declared = {*theory_names(model), TIME.name, INITIAL}
+    new = {
+        name: low / 2 + high / 2
+        for name, low, high in read_bounds(options.estimate).unknowns
+        if name not in declared and "." not in name
+    }
+    widened, used = model.with_parameters(new), set[str]()
+    for column, text in options.observe.items() if new else ():
+        with within("observe", column):
+            used |= symbols([read_observed(widened, text).expression])
+    return model.with_parameters({n: x for n, x in new.items() if n in used}) if used else model
+
+
+def read_plan(model: Model, options: FitOptions) -> Plan:
+    if options.starts > MOST_STARTS:
+        raise InputError(f"more than the limit of {MOST_STARTS:,} starts", ("starts",))
+    observations, noise = read_observations(model, options), NOISES[options.noise]
+    bounds = read_bounds(options.estimate)
+    with within("estimate"):
+        if not any(bounds):
+            example = next(iter(model.parameters), f"{INITIAL}.{model.variables[0]}")
+            raise InputError(f"name what is to be estimated, with its bounds, as in {example}=0:2")
+        inputs = read_inputs(model, options.ranged)
+        unknowns = tuple(map(_within_the_orders, inputs, bounds.unknowns))
+    notes = [
+        f"{name} is estimated from {low:g} to {high:g}, since an order is above 0 and below 2."
+        for name, low, high in unknowns
+        if (name, low, high) not in bounds.unknowns
+    ]
+    observations = replace(observations, notes=(*observations.notes, *notes))
+    spreads = _stated_spreads(options, bounds.spreads, observations, noise)
+    problem = FitProblem(model, observations, unknowns, noise, spreads)
+    _check_the_data(problem)
+    scheme = _read_scheme(problem, options)
+    _check_the_bounds(problem, scheme, "method" if options.method else "estimate")
+    freedom = Freedom(not options.method, not (options.step or options.tolerance))
+    return Plan(problem, scheme, freedom, options.starts, options.seed)
+
+
+def _within_the_orders(own: Input, bounds: Range) -> Range:
+    """People write order=0:1, and mean it."""
+    name, low, high = bounds
+    if not own.orders:
+        return bounds
+    if low < 0 or high > 2:
+        raise InputError(f"an order is above 0 and below 2, but found {low:g}:{high:g}", (name,))
+    low = low or min(_LOWEST_ORDER, high / 2)
+    return Range(name, low, max(_HIGHEST_ORDER, 1 + low / 2) if high == 2 else high)
+
+
+def spread_named(name: str, observations: Observations, noise: Noise) -> str:
+    """As the fit spells it. Spaces and letter case do not matter in a column's name."""
+    kind, _, column = name.partition(".")
+    if kind != noise.spread:
+        own = f"its unknown is {noise.spread}.COLUMN" if noise.spread else "the mean sets its size"
+        raise InputError(f"{noise.name} noise has no {kind}: {own}")
+    columns = [own.column for own in observations.series]
+    alike = [
+        c for c in columns if "".join(c.casefold().split()) == "".join(column.casefold().split())
+    ]
+    if column not in columns and len(alike) != 1:
+        raise InputError(unknown("observed column", column, columns))
+    return name if column in columns else f"{kind}.{alike[0]}"
+
+
+def _stated_spreads(
+    options: FitOptions, bounded: list[Range], observations: Observations, noise: Noise
+) -> dict[str, tuple[float, float]]:
+    known = [Range(f"sigma.{column}", x, x) for column, x in options.sigma.items()]
+    stated: dict[str, tuple[float, float]] = {}
+    for key, ranges in [("estimate", bounded), ("sigma", known)]:
+        for written, low, high in ranges:
+            with within(key):
+                name = spread_named(written, observations, noise)
+                if name in stated:
+                    raise InputError(f"{excerpt(name)} is given twice")
+                if low < 0:
+                    raise InputError(f"{excerpt(name)} cannot be below 0, but its bound is {low:g}")
+            stated[name] = low, high
+    return stated
+
+
+def _check_the_data(problem: FitProblem) -> None:
+    observations, noise = problem.observations, problem.noise
+    for own in observations.series:
+        if len(wrong := np.flatnonzero(~noise.admits(own.values))):
+            more = f", and {len(wrong) - 1:,} more like it" * (len(wrong) > 1)
+            raise InputError(
+                f"{noise.name} noise needs {noise.needs}, but {excerpt(own.column)} has "
+                f"{own.values[wrong[0]]:.12g} ({own.places[wrong[0]]}){more}",
+                ("noise",),
+            )
+    if not observations.times.any():
+        reason = "every observation is at t = 0, where the run only starts. Give an earlier origin"
+        raise InputError(reason, ("data",))
+    if (count := len(observations)) <= (unknowns := len(problem.unknowns)):
+        raise InputError(
+            f"a fit needs more observations than unknowns, but there are {count} and {unknowns}. "
+            "Estimate fewer, or give more data",
+            ("estimate",),
+        )
+
+
+def _read_scheme(problem: FitProblem, options: FitOptions) -> Scheme:
+    model, last = problem.model, float(problem.observations.times.max())
+    if options.step and options.method == ADAPTIVE:
+        raise InputError("adaptive chooses its own steps. Give a tolerance", ("step",))
+    if problem.counts_iterations and not model.autonomous:
+        raise InputError("the equations have t, so the step cannot be estimated", ("estimate",))
+    if options.end and options.end < last:
+        raise InputError(
+            f"the data go on to t = {last:g}, and all are fitted. An end is for a forecast",
+            ("end",),
+        )
+    if model.derivative.is_map:
+        _require_iterates(problem)
+    with _blaming_for_the_end("step" if options.step else "data"):
+        scheme = first_scheme(problem, options.method, options.step, options.tolerance)
+    for key, end in [("step" if options.step else "data", last), ("end", options.end or last)]:
+        if not scheme.tolerance and end / scheme.step > MOST_STEPS:
+            raise InputError(
+                f"a run to t = {end:g} at step {scheme.step:g} is more than a fit's limit of "
+                f"{MOST_STEPS:,} steps",
+                (key,),
+            )
+    return scheme
+
+
+@contextmanager
+def _blaming_for_the_end(key: str) -> Iterator[None]:
+    """The runs end with the data, and not at the option `end`."""
+    try:
+        yield
+    except InputError as error:
+        error.key = (key,) if error.key == ("end",) else error.key
+        raise
+
+
+def _require_iterates(problem: FitProblem) -> None:
+    model = problem.model
+    step = model.step if model.derivative.has_step and not problem.counts_iterations else 1
+    why = f"{model.operator} is a map, with values only at multiples of {step:g}"
+    if problem.counts_iterations:
+        why = "with the step estimated, time counts the map's iterations"
+    for own in problem.observations.series:
+        counts = own.times / step
+        if len(wrong := np.flatnonzero(np.abs(counts - counts.round()) > 1e-7)):
+            raise InputError(
+                f"{why}, but {excerpt(own.column)} is observed at t = {own.times[wrong[0]]:.12g} "
+                f"({own.places[wrong[0]]})",
+                ("data",),
+            )
+
+
+def _check_the_bounds(problem: FitProblem, scheme: Scheme, method_key: str) -> None:
+    """Every order within them must be one that can be run. Of the rest, some values must be."""
+    model, space = problem.model, problem.space
+    shares = np.random.default_rng(0).uniform(-1, 2, (256, len(problem.unknowns))).clip(0, 1)
+    points = problem.points(space.low + shares * (space.high - space.low))
+    orders = points.orders
+    points = points[np.flatnonzero(((orders > 0) & (orders < 2)).all(axis=1))]
+    try:
+        if not len(points):
+            raise InputError("within these bounds, no order is above 0 and below 2")
+        if (highest := points.orders.max()) > 1 and not model.derivative.above_order_one:
+            raise InputError(f"{model.operator} takes orders up to 1, not {highest:g}")
+        refusals = [_refusal(model, *points[[row]].arrays[:2]) for row in range(len(points))]
+        if all(refusals):
+            raise InputError(f"no values within these bounds can be run: {refusals[0]}")
+        scheme.check_at(model, points[[row for row, own in enumerate(refusals) if not own]])
+    except InputError as error:
+        raise InputError(
+            error.reason, (method_key if error.key == ("method",) else "estimate",)
+        ) from None
+
+
+def _refusal(model: Model, parameters: Floats, orders: Floats) -> str:
+    try:
+        check_dynamics(model, parameters, orders)
+    except InputError as error:
+        return error.reason
+    return ""
