@@ -7,7 +7,7 @@ import numpy as np
 
 from fodyn.analysis.fitting.noise import NOISES
 from fodyn.analysis.sensitivity.ranges import Range
-from fodyn.errors import InputError, excerpt, within
+from fodyn.errors import InputError, within
 from fodyn.model.inputs import read_input_name
 from fodyn.model.value_types import read_formula
 from fodyn.reading.schema import describe

@@ -160,7 +160,12 @@ def verdict(found: Fit) -> list[Block]:
 
 def comparison_table(runs: Sequence[tuple[str, Fit]]) -> Table:
     rows = [
-        [label, str(len(own.fitted.estimates)), *_scores(own.fitted), own.comparison.verdict if own.comparison else ""]
+        [
+            label,
+            str(len(own.fitted.estimates)),
+            *_scores(own.fitted),
+            own.comparison.verdict if own.comparison else "",
+        ]
         for label, own in runs
     ]
     columns = ["With", "Unknowns", "RMSE", "Log-likelihood", "AIC", "Memory"]
