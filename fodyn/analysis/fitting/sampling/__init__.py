@@ -1,0 +1,1 @@
+"""Drawing from the posterior: its density, its modes, the walkers, and their diagnostics."""

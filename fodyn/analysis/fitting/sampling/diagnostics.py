@@ -1,0 +1,53 @@
+"""R-hat and effective sample sizes (Vehtari et al. 2021), for walkers in separate ensembles."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from fodyn.arrays import Floats
+
+GOOD_R_HAT, GOOD_ESS = 1.01, 400
+
+
+class Mixing(NamedTuple):
+    r_hat: float
+    ess: float  # in the bulk
+    ess_tail: float
+
+    @classmethod
+    def of(cls, chains: Floats) -> "Mixing":
+        """From one unknown's (ensembles, walkers, draws).
+
+        Every walker of every ensemble is a chain, so R-hat sees both ensembles that differ and
+        walkers that stay put.
+        """
+        from arviz_stats.base import array_stats  # slow to import
+
+        ordered, count = np.sort(chains, axis=None), chains.size
+        _, which, ties = np.unique(chains, return_inverse=True, return_counts=True)
+        ranks = ties.cumsum() - (ties - 1) / 2
+        scores = special.ndtri((ranks - 3 / 8) / (count + 1 / 4))[which].reshape(chains.shape)
+        tails = chains <= ordered[count // 20], chains >= ordered[-1 - count // 20]
+        with np.errstate(all="ignore"):
+            r_hat = float(array_stats.rhat(chains.reshape(-1, chains.shape[2])))
+            sizes = [_effective_size(own.astype(float)) for own in (scores, *tails)]
+        return cls(r_hat if r_hat > 0 else np.inf, sizes[0], min(sizes[1:]))
+
+    @property
+    def is_good(self) -> bool:
+        return self.r_hat <= GOOD_R_HAT and min(self.ess, self.ess_tail) >= GOOD_ESS
+
+
+def _effective_size(chains: Floats) -> float:
+    """The least of the walkers' own, and of what the ensembles' means show.
+
+    Walkers of one ensemble are not independent. Its mean at each step is one chain, which holds
+    whatever they have in common, and each of whose draws is worth var(walker)/var(mean).
+    """
+    from arviz_stats.base import array_stats
+
+    means = chains.mean(axis=1)
+    together = array_stats.ess(means, method="mean") * chains.var() / means.var()
+    apart = array_stats.ess(chains.reshape(-1, chains.shape[2]), method="mean")
+    return float(np.nan_to_num(np.min([together, apart, chains.size]), nan=1))

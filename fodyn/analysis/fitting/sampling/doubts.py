@@ -1,0 +1,128 @@
+"""What a posterior must say of itself."""
+
+from collections.abc import Iterator
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.sampling.density import Density
+from fodyn.analysis.fitting.sampling.diagnostics import GOOD_ESS, GOOD_R_HAT
+from fodyn.analysis.fitting.sampling.modes import Modes
+from fodyn.arrays import Floats
+
+if TYPE_CHECKING:
+    from fodyn.analysis.fitting.sampling.schedule import Chains
+
+_MATTERS = 0.01  # of the mass
+_MOVED = 0.1  # standard deviations, by the solver's error
+_HARDLY_NARROWER = 0.8  # of the prior's width
+
+
+def doubts(chains: "Chains", modes: Modes, fitted: Fitted) -> list[str]:
+    density = chains.density
+    places = chains.places.reshape(-1, density.size)
+    values = density.values(places)
+    return [
+        *_of_the_mixing(chains),
+        *_of_the_step(chains),
+        *_of_the_modes(density, modes, places),
+        *_of_the_widths(density, values),
+        *_of_a_conflict(density, values, fitted),
+    ]
+
+
+def _of_the_mixing(chains: "Chains") -> Iterator[str]:
+    poor = {
+        name: own
+        for name, own in zip(chains.density.priors, chains.mixing, strict=True)
+        if not own.is_good
+    }
+    if not poor:
+        return
+    r_hat = max(own.r_hat for own in poor.values())
+    ess = min(min(own.ess, own.ess_tail) for own in poor.values())
+    faults = [
+        f"R-hat reaches {r_hat:.3f}, above {GOOD_R_HAT}" * (r_hat > GOOD_R_HAT),
+        f"the effective sample size falls to {int(ess)}, below {GOOD_ESS}" * (ess < GOOD_ESS),
+    ]
+    yield (
+        f"the posterior is not to be trusted, since the walkers have not mixed in "
+        f"{', '.join(poor)}: {', and '.join(filter(None, faults))}. Ask for more draws, narrow "
+        "the priors, or fix what cannot be identified"
+    )
+
+
+def _of_the_step(chains: "Chains") -> Iterator[str]:
+    if chains.step_error > _MOVED:
+        scheme = chains.density.likelihood.scheme
+        setting = "tolerance" if scheme.tolerance else "step"
+        extent = f"{chains.step_error:.2g}" if chains.step_error < 2 else "several"
+        yield (
+            f"the error of {scheme} may move the posterior's means by {extent} standard "
+            f"deviations. Try a smaller {setting}"
+        )
+
+
+def _of_the_modes(density: Density, modes: Modes, places: Floats) -> Iterator[str]:
+    sketch, names = modes.sketch, list(density.priors)
+    nearest = sketch.log_parts(places).argmax(axis=0)
+    visits = np.bincount(nearest, minlength=len(modes.shares)) / len(places)
+    main, values = int(visits.argmax()), density.values(sketch.centres)
+    for other in np.flatnonzero(np.maximum(visits, modes.shares) > _MATTERS).tolist():
+        if other == main or not _are_apart(modes, main, other, places):
+            continue
+        widths = np.diagonal(sketch.shapes[main] + sketch.shapes[other])
+        k = int(np.argmax((sketch.centres[main] - sketch.centres[other]) ** 2 / widths))
+        where = f"near {names[k]} = {values[other, k]:.3g}"
+        if visits[other] < _MATTERS / 10:
+            yield (
+                f"the draws all but miss a mode {where}, which may hold "
+                f"{modes.shares[other]:.0%} of the posterior. Sample it alone, with narrower bounds"
+            )
+        else:
+            yield (
+                f"the posterior has separate modes: {visits[main]:.0%} of the draws are near "
+                f"{names[k]} = {values[main, k]:.3g}, and {visits[other]:.1%} {where}. Its means "
+                "and intervals span both"
+            )
+    if modes.left_out > _MATTERS:
+        yield (
+            f"the posterior has more modes than the {len(modes.shares)} that were followed, and "
+            f"the others may hold {modes.left_out:.0%} of it. Narrow the bounds"
+        )
+
+
+def _are_apart(modes: Modes, one: int, other: int, places: Floats) -> bool:
+    """Whether the draws thin out on the way from one to the other, as they do not on a ridge."""
+    start, end = modes.sketch.centres[[one, other]]
+    across = np.linalg.solve(modes.sketch.shapes[one] + modes.sketch.shapes[other], end - start)
+    along = (places - start) @ across / ((end - start) @ across)
+    counts, _ = np.histogram(along, bins=9, range=(-1 / 16, 17 / 16))
+    return bool(counts[1:-1].min() <= min(counts[0], counts[-1]) / 2)
+
+
+def _of_the_widths(density: Density, values: Floats) -> Iterator[str]:
+    """By the middle 80%. A posterior as wide as its prior may still have moved away from it."""
+    shares = np.array([0.1, 0.9])
+    before = density.prior_quantiles(np.tile(shares[:, None], density.size))
+    after = np.quantile(values, shares, axis=0)
+    wide = after[1] - after[0] > _HARDLY_NARROWER * (before[1] - before[0])
+    for name in compress(density.priors, wide):
+        yield (
+            f"the posterior of {name} is hardly narrower than its prior, "
+            f"{density.priors[name]}, so that prior sets its interval more than the data do"
+        )
+
+
+def _of_a_conflict(density: Density, values: Floats, fitted: Fitted) -> Iterator[str]:
+    """Under flat priors, twice a draw's fall from the summit is about chi-squared."""
+    some = values[:: max(1, len(values) // 256)]
+    fall = fitted.log_likelihood - np.quantile(density.log_likelihood(some), 0.9)
+    if 2 * fall > special.chdtri(density.size, 0.001) and fitted.curvature.left_over.min() > 1.5:
+        yield (
+            "the priors hold the posterior away from the best fit: nine in ten draws have a "
+            f"log-likelihood that is lower by {fall:.3g} or more. Check the priors"
+        )
