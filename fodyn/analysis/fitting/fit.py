@@ -8,6 +8,7 @@ from fodyn.analysis.fitting.comparison import Comparison, compare
 from fodyn.analysis.fitting.exploration import explore
 from fodyn.analysis.fitting.fitted import Fitted, fitted_from
 from fodyn.analysis.fitting.likelihood import Likelihood
+from fodyn.analysis.fitting.posterior import Posterior, Sampling, sample_posterior
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.remarks import of_the_step, remarks
 from fodyn.analysis.fitting.search import AS_HIGH, Search
@@ -28,6 +29,7 @@ class Plan:
     freedom: Freedom
     starts: int = STARTS
     seed: int = 0
+    sampling: Sampling | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Fit:
     fitted: Fitted
     refitted: Fitted | None  # at order 1, if an order is estimated
     comparison: Comparison | None
+    posterior: Posterior | None
     warnings: list[str]
 
 
@@ -61,7 +64,11 @@ def fit(plan: Plan, engine: Engine) -> Fit:
         warnings += [
             f"at order 1, {text}" for text in of_the_step(refitted) if text not in warnings
         ]
-    return Fit(fitted.model, fitted, refitted, comparison, warnings)
+    posterior = None
+    if plan.sampling:
+        posterior = sample_posterior(fitted, plan.sampling, plan.seed, threads, plan.freedom.step)
+        warnings += posterior.warnings
+    return Fit(fitted.model, fitted, refitted, comparison, posterior, warnings)
 
 
 def _as_a_start(fitted: Fitted, problem: FitProblem) -> Floats:

@@ -1,4 +1,4 @@
-"""The posterior of a fit's unknowns: draws from it, their summaries, and what they leave in doubt."""
+"""The posterior of a fit's unknowns: draws, their summaries, and what is left in doubt."""
 
 import math
 from collections.abc import Mapping
@@ -55,7 +55,9 @@ class Summary:
         mean, sd = float(draws.mean()), float(draws.std(ddof=1))
         shift, fewest = min(step_error, 1e6) * sd, min(mixing.ess, mixing.ess_tail)
         slack = 2 * np.sqrt(_ENDS * (1 - _ENDS) / mixing.ess_tail)
-        below, ends, above = np.quantile(draws, np.clip([_ENDS - slack, _ENDS, _ENDS + slack], 0, 1))
+        below, ends, above = np.quantile(
+            draws, np.clip([_ENDS - slack, _ENDS, _ENDS + slack], 0, 1)
+        )
         low_error, high_error = (np.maximum(above - ends, ends - below) + shift).tolist()
         return cls(
             prior,
@@ -84,6 +86,10 @@ class Posterior:
     @property
     def names(self) -> list[str]:
         return list(self.summaries)
+
+    @property
+    def has_mixed(self) -> bool:
+        return all(Mixing(s.r_hat, s.ess, s.ess_tail).is_good for s in self.summaries.values())
 
 
 def sample_posterior(

@@ -29,7 +29,7 @@ class Density:
 
     def values(self, places: Floats) -> Floats:
         inward = (self._high - self._low) * special.expit(-np.abs(places))
-        return np.where(places < 0, self._low + inward, self._high - inward)
+        return np.asarray(np.where(places < 0, self._low + inward, self._high - inward))
 
     def places(self, values: Floats) -> Floats:
         """What is on a bound, or beyond it, is moved a little inside."""

@@ -44,7 +44,7 @@ def find_modes(density: Density, summits: Floats, random: np.random.Generator) -
     places, heights = _climbed(density, starts)
     if not len(places):
         raise InputError("no run that the priors allow can give the data. Widen them", ("prior",))
-    shapes = np.linalg.inv(_slopes_and_bends(density, places)[1])
+    shapes = np.asarray(np.linalg.inv(_slopes_and_bends(density, places)[1]), float)
     every = Mixture(np.ones(len(places)), places, shapes)
     distances, distinct = every.squared_distances(places), list[int]()
     for row in np.argsort(-heights).tolist():
@@ -92,7 +92,9 @@ def _slopes_and_bends(density: Density, places: Floats) -> tuple[Floats, Floats]
         for own in density.means_and_spreads(density.values(moved.reshape(-1, size)))
     )
     heights = likelihood.log(means, spreads)
-    noise = np.log(likelihood.problem.noise.deviation(means[:, :1], spreads[..., likelihood.series_of]))
+    noise = np.log(
+        likelihood.problem.noise.deviation(means[:, :1], spreads[..., likelihood.series_of])
+    )
     # A normal observation tells (d mean / sd)^2 + 2 (d log sd)^2.
     changes = [
         likelihood.gaps(means[:, 1:], means[:, :1], spreads[:, :1]),

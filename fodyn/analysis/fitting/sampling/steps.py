@@ -26,10 +26,10 @@ def step_error(density: Density, values: Floats) -> float:
 
 @quietly
 def _change(one: Floats, other: Floats) -> float:
-    """Reweighting draws moves a mean by at most the weights' relative deviation (Cauchy-Schwarz)."""
+    """By Cauchy and Schwarz, weights move a mean by at most their relative deviation."""
     gaps = other - one
     weights = np.exp(gaps - gaps.max())
-    return float(np.nan_to_num(max(weights.std() / weights.mean(), 0), nan=np.inf))
+    return float(np.nan_to_num(weights.std() / weights.mean(), nan=np.inf))
 
 
 def suited(density: Density, values: Floats, may_coarsen: bool) -> Density:
@@ -37,7 +37,9 @@ def suited(density: Density, values: Floats, may_coarsen: bool) -> Density:
     model, scheme = density.likelihood.problem.model, density.likelihood.scheme
     if scheme.method == ITERATION or scheme.tolerance:
         return density
-    while (error := step_error(density, values)) > _ACCEPTED and scheme.seconds(model) < _AFFORDABLE:
+    while (error := step_error(density, values)) > _ACCEPTED and scheme.seconds(
+        model
+    ) < _AFFORDABLE:
         density, may_coarsen = density.under(scheme := scheme.refined(2)), False
     reference = density.log_likelihood(values)
     while may_coarsen and scheme.steps >= 2 * _FEWEST_STEPS:

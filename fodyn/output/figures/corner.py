@@ -1,0 +1,85 @@
+"""A corner plot: each column's histogram, and below it each pair's joint density."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fodyn.arrays import Floats
+from fodyn.output.figures.colours import INK, SKY, VERMILION
+from fodyn.output.figures.labels import wrapped
+from fodyn.output.figures.legend import Legend
+from fodyn.output.figures.panel import Axes
+
+_SHARES = (0.95, 0.5)  # of the draws, within each contour
+_SHADES = ("#BFE0F5", SKY)
+_BINS = 40
+_GAP = 0.08  # between cells, of a cell
+
+
+def draw_corner(
+    axes: Axes, legend: Legend, draws: Floats, labels: Sequence[str], marked: Floats, mark: str
+) -> None:
+    """`marked` is one more point, which the legend calls `mark`."""
+    from matplotlib import rcParams
+    from matplotlib.ticker import MaxNLocator
+
+    count, edges = len(labels), list(map(_edges, draws.T))
+    inches = axes.get_window_extent().width / axes.figure.dpi / count
+    points = min(rcParams["xtick.labelsize"], max(4, 12 * inches))
+    letters = int(130 * inches / points)
+    axes.set_axis_off()
+    for share, shade in zip(_SHARES, _SHADES, strict=True) if count > 1 else ():
+        legend.add(f"{share:.0%} of the draws", color=shade, linewidth=6, solid_capstyle="butt")
+    look = legend.add(mark, color=VERMILION, marker="+", markersize=5, linestyle="none")
+    side = 1 / (count - _GAP)
+    for row, column in zip(*np.tril_indices(count), strict=True):
+        corner = column * side, (count - 1 - row) * side
+        cell = axes.inset_axes((*corner, (1 - _GAP) * side, (1 - _GAP) * side))
+        cell.tick_params(labelsize=points, length=2, pad=1, labelleft=not column)
+        cell.tick_params("x", labelbottom=row == count - 1, labelrotation=90 * (count > 3))
+        for axis in (cell.xaxis, cell.yaxis):
+            axis.set_major_locator(MaxNLocator(3 if count > 3 else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(lambda value, _: f"{value:.10g}".replace("-", "−"))
+        if row == column:
+            _histogram(cell, draws[:, row], edges[row])
+            cell.axvline(marked[row], color=VERMILION)
+        else:
+            _contours(cell, draws[:, [column, row]], [edges[column], edges[row]])
+            cell.plot(marked[column], marked[row], **look)
+            cell.set_ylim(edges[row][0], edges[row][-1])
+        cell.set_xlim(edges[column][0], edges[column][-1])
+        if row == count - 1:
+            cell.set_xlabel(wrapped(labels[column], letters), fontsize=1.2 * points)
+        if row and not column:
+            cell.set_ylabel(wrapped(labels[row], letters), fontsize=1.2 * points)
+
+
+def _edges(draws: Floats) -> Floats:
+    """Of the bins. A few far draws do not get to squeeze the rest."""
+    low, high = np.quantile(draws, [0.002, 0.998])
+    margin = 0.1 * (high - low)
+    low, high = max(low - margin, draws.min()), min(high + margin, draws.max())
+    return np.histogram_bin_edges([low, high], _BINS)
+
+
+def _histogram(cell: Axes, draws: Floats, edges: Floats) -> None:
+    counts, _ = np.histogram(draws, edges)
+    cell.stairs(counts, edges, fill=True, color=_SHADES[0])
+    cell.stairs(counts, edges, color=INK, linewidth=0.6)
+    cell.set_yticks([])
+    cell.spines[["left", "top", "right"]].set_visible(False)
+
+
+def _contours(cell: Axes, pairs: Floats, edges: list[Floats]) -> None:
+    from scipy.ndimage import gaussian_filter
+
+    counts, _ = np.histogramdd(pairs, edges)
+    smooth = gaussian_filter(counts, max(0.7, 5 * len(pairs) ** -0.2))
+    # The levels go by the draws themselves, so that smoothing does not widen the regions.
+    order = np.argsort(-smooth, axis=None)
+    held = counts.ravel()[order].cumsum() / len(pairs)
+    levels = smooth.ravel()[order[held.searchsorted(np.minimum(_SHARES, held[-1]))]]
+    places = [np.r_[own[0], (own[1:] + own[:-1]) / 2, own[-1]] for own in edges]
+    heights = np.pad(smooth, 1, mode="edge").T
+    for level, shade in zip(levels, _SHADES, strict=True):
+        cell.contourf(*places, heights, [level, smooth.max() + 1], colors=[shade])

@@ -1,0 +1,95 @@
+"""The posterior as a table, a record and a corner plot."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from fodyn.analysis.fitting.curvature import LEVEL
+from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.posterior import Posterior, Summary
+from fodyn.output.blocks import Table
+from fodyn.output.figures.corner import draw_corner
+from fodyn.output.figures.panel import Panel
+from fodyn.output.json_data import Record
+from fodyn.output.numbers import right_digits, uncertain
+from fodyn.tasks.ranges import shown_name
+
+MOST_IN_A_CORNER = 10
+
+
+def table(posterior: Posterior) -> Table:
+    columns = ["", "Prior", "Mean", "SD", f"{LEVEL:.0%} interval", "ESS", "R-hat"]
+    rows = [[name, *_cells(own)] for name, own in posterior.summaries.items()]
+    note = (
+        f"{len(posterior.draws):,} draws from {posterior.ensembles} separate ensembles of "
+        f"{posterior.walkers} walkers, by {posterior.scheme}. Priors are cut off at the bounds. "
+        "ESS is the effective sample size, in the bulk or the tails if that is less."
+    )
+    return Table("Posterior", columns, rows, note)
+
+
+def _cells(own: Summary) -> list[str]:
+    ends = map(_digits, own.interval, own.interval_errors)
+    size = min(own.ess, own.ess_tail)
+    return [
+        str(own.prior),
+        _digits(own.mean, own.mean_error),
+        _digits(own.sd, own.sd_error),
+        " to ".join(ends),
+        f"{int(float(f'{size:.2g}')):,}",
+        f"{own.r_hat:.3f}" if own.r_hat < 10 else "over 10",
+    ]
+
+
+def _digits(value: float, error: float) -> str:
+    """Those that are right, or with the error where that would leave fewer than two."""
+    text = right_digits(value, error)
+    if text and abs(value) >= 10.0 ** (math.ceil(math.log10(2 * error or 1e-300)) + 1):
+        return text
+    return uncertain(value, error)
+
+
+def record(posterior: Posterior) -> Record:
+    return {
+        name: {
+            "mean": own.mean,
+            "sd": own.sd,
+            "interval": own.interval,
+            "ess": own.ess,
+            "r_hat": own.r_hat,
+            "median": own.median,
+            "ess_tail": own.ess_tail,
+            "mean_error": own.mean_error,
+            "prior": str(own.prior),
+        }
+        for name, own in posterior.summaries.items()
+    }
+
+
+def corner(
+    posterior: Posterior,
+    fitted: Fitted,
+    names: Sequence[str] = (),
+    title: str = "",
+    order_symbol: str = "q",
+) -> Panel:
+    """Of those names, or else of as many as can be read."""
+    shown, problem = list(names) or posterior.names[:MOST_IN_A_CORNER], fitted.problem
+    if not names and len(shown) < len(posterior.names):
+        title = "; ".join(
+            filter(None, [title, f"the first {len(shown)} of {len(posterior.names)}"])
+        )
+    draw = partial(
+        draw_corner,
+        draws=posterior.draws[:, [posterior.names.index(name) for name in shown]],
+        labels=[
+            shown_name(problem.model, name, order_symbol) if name in problem.names else name
+            for name in shown
+        ],
+        marked=np.array([fitted.estimates[name].value for name in shown]),
+        mark="best fit",
+    )
+    caveat = "" if posterior.has_mixed else "the walkers have not mixed"
+    return Panel(draw, title, lines=4.5 * len(shown), caveat=caveat)
