@@ -7,7 +7,7 @@ from functools import partial
 from fodyn.analysis.equilibria.search import require_autonomous
 from fodyn.analysis.stability.named import check_name
 from fodyn.analysis.tabulation import Tabulation
-from fodyn.claims import behaviour, eigenvalues, end_times, numbers, paths, sweeps, theory
+from fodyn.claims import behaviour, eigenvalues, end_times, fits, numbers, paths, sweeps, theory
 from fodyn.claims.delayed import delayed_names
 from fodyn.claims.eigenvalues import EIGENVALUES
 from fodyn.claims.entry import ClaimEntry
@@ -28,6 +28,7 @@ _GENERAL_TESTS = ("value", "holds", "theorem", "stability")
 _TESTS = (
     *_GENERAL_TESTS,
     *("increases", "behaviour", "always", "eventually", "below_start", "passes", "only"),
+    "memory",
 )
 _THOUSANDS = re.compile(r"[-−]?\d{1,3}(,\d{3})+(\.\d+)?")
 
@@ -42,7 +43,7 @@ class Claim:
 
 
 def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
-    ways = [key for key in _TESTS if getattr(entry, key)]
+    ways = [key for key in _TESTS if getattr(entry, key) not in (None, "", [])]
     if len(ways) != 1:
         found = " and ".join(ways) or "none"
         raise InputError(f"expected exactly one of {', '.join(_TESTS)}, but found {found}")
@@ -66,12 +67,18 @@ def plan_claim(name: str, entry: ClaimEntry, task: Task) -> Claim:
             raise InputError("goes with `verdict: differs`", (key,))
     if entry.about == "scheme" and not task.steps_in_time:
         raise InputError(f"a {task.type.name} task has no scheme", ("about",))
+    if task.options.makes_a_model and (entry.at or way in ("theorem", "stability")):
+        raise InputError(fits.NEEDS_A_MODEL, ("at" if entry.at else way,))
     check_name(task.model, entry.at)
     if way == "value":
         test = _value_test(entry, task)
     else:
         with within(way):
             test = _test(way, entry, task)
+    if task.options.makes_a_model and way != "memory":
+        texts = [*entry.value, *entry.formula] or [getattr(entry, way)]
+        formulas = [read_formula(text, task, None) for text in texts]
+        test = fits.allowing_for_the_data(test, formulas, is_a_condition=way != "value")
     if entry.given:
         with within("given"):
             premise = Subject([read_formula(entry.given, task, entry.at)], entry.at)
@@ -133,6 +140,8 @@ def _test(way: str, entry: ClaimEntry, task: Task) -> Test:
             if way == "holds" and symbols([formula.expression]) <= on_any_state:
                 return end_times.at_any_phase(test, formula, at)
             return test
+        case "memory":
+            return fits.supports_memory(given, task)
         case "theorem":
             _check_theorem(task, given, entry.case)
             return theory.applies(given, entry.case)

@@ -51,6 +51,8 @@ class ClaimEntry(Schema):
     """Behaviours that must appear along the sweep, in this order."""
     only: OneOrMore[str] = Field(default_factory=list)
     """The only behaviours that may appear along the sweep."""
+    memory: bool | None = None
+    """Whether the data of a fit support memory, against the refit at order 1."""
 
     given: Formula | None = None
     """The paper's own premise for the claim. Where it fails, the verdict is inconclusive."""

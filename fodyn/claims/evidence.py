@@ -35,13 +35,14 @@ class Evidence:
 
     label: str
     result: Result
-    model: Model  # the result's, or that at one value of its sweep
+    model: Model  # the run's, the one that it made, or that at one value of its sweep
     converged: bool  # whether it is about the equations, and not about the task's scheme
     fixed_end: bool
     seconds: float  # that each further computation may take
     engine: Engine
     stretch: float = 1  # times the task's end time
     last_state: Measured | None = None  # in place of the solution's
+    wide: bool = False  # whether a fit's estimates stand for their whole intervals
     _solved: Solution | None = None
 
     @property

@@ -30,8 +30,9 @@ def judge(
     seconds = min(max(_SECONDS / len(results), least), most)
 
     def gathered(runs: Sequence[Run], found: Sequence[Result], converged: bool) -> list[Evidence]:
+        made, shared = task.options.makes_a_model, (converged, task.prints_end, seconds, engine)
         return [
-            Evidence(run.label, result, run.model, converged, task.prints_end, seconds, engine)
+            Evidence(run.label, result, result.model if made else run.model, *shared)
             for run, result in zip(runs, found, strict=True)
         ]
 

@@ -22,6 +22,7 @@ from fodyn.analysis.stability.linearisation import Equilibrium
 from fodyn.analysis.stability.matignon import critical_orders
 from fodyn.analysis.stability.named import named, stability_of, uses_equilibrium
 from fodyn.analysis.stability.theorems import reproduction_scope, theory_scope
+from fodyn.claims import fits
 from fodyn.claims.delayed import delayed_at_rest, delayed_names, delayed_values, with_delays_named
 from fodyn.claims.evidence import Evidence, Measured
 from fodyn.claims.outcome import Outcome, unanimous
@@ -41,6 +42,8 @@ from fodyn.model.model import Model
 from fodyn.model.orders import ORDER
 from fodyn.model.theory import Formula
 from fodyn.tasks.curves import CurveResult
+from fodyn.tasks.fit.quantities import values_of
+from fodyn.tasks.fit.result import FitResult
 from fodyn.tasks.task import Task
 
 _BISECTED = 1e-10  # a relative error
@@ -75,7 +78,12 @@ def read_formula(text: str, task: Task, at: str | None, *, measures: bool = True
         raise InputError(reasons[0])
     if ORDER in used and ORDER not in model.parameters and not model.common_order:
         raise InputError("this uses `order`, but the variables have different orders")
-    if at is None and (needs_rest or uses_equilibrium(model, list(map(symbol, used)))):
+    uses_rest = needs_rest or uses_equilibrium(model, list(map(symbol, used)))
+    if task.options.makes_a_model:
+        if uses_rest:
+            raise InputError(f"this uses an equilibrium's values, but {fits.NEEDS_A_MODEL}")
+        fits.check_names(task, set(used))
+    if at is None and uses_rest:
         raise InputError("this uses an equilibrium's values, so name one with `at`")
     return formula
 
@@ -107,6 +115,8 @@ def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[B
 
 def _without_measures(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[Bounded]:
     model, used = run.model, names_in(formulas)
+    if isinstance(run.result, FitResult):
+        return [bounded_scope(model, None, None) | values_of(run.result, wide=run.wide)]
     measured, past, state, time = {}, {}, None, math.nan
     if run.last_state:
         state, measured = run.last_state, {"path_length": Enclosure.around(math.nan)}

@@ -49,11 +49,14 @@ def run_task(
         files |= {model_file: result.model_file()} if model_file else {}
         try:
             if plot:
-                from fodyn.output.figures.canvas import render
+                from fodyn.output.figures.canvas import columns_for, render
 
                 panels = result.default_panels(*overlaid)
                 files[plot] = render(
-                    panels, len(panels), plot.suffix[1:].lower(), partial(tell, kind="warning")
+                    panels,
+                    columns_for(panels),
+                    plot.suffix[1:].lower(),
+                    partial(tell, kind="warning"),
                 )
             write_files(files)
         finally:  # neither a full disk nor a closed pipe should cost the other its results

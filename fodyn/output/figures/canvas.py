@@ -40,9 +40,14 @@ def render(
         return stream.getvalue()
 
 
+def columns_for(panels: Sequence[Panel]) -> int:
+    """Of a command's figure: one row, and under it the wide panels."""
+    return max(1, sum(not panel.wide for panel in panels))
+
+
 def as_figure(panels: Sequence[Panel], file: str | os.PathLike[str] | None) -> "Figure":
-    """The panels in a row, also written to `file` if there is one."""
-    page = Page(len(panels), len(panels))
+    """The figure of a command, also written to `file` if there is one."""
+    page = Page(len(panels), columns_for(panels))
     if file is not None:
         path = Path(file).expanduser()
         write_files({path: render(panels, page, read_format(path.name))})

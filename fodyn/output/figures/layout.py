@@ -25,6 +25,7 @@ from fodyn.output.figures.panel import Panel
 from fodyn.output.figures.style import styled
 
 _LETTERS = 130  # to an inch, at a size of one point
+_PLOT_WIDTH, _PLOT_HEIGHT = 1.4, 1.35  # inches, for each of a panel's own plots
 
 
 class _ShowingFigure(Figure):
@@ -36,23 +37,29 @@ class _ShowingFigure(Figure):
 
 
 def compose(panels: Sequence[Panel], page: Page) -> Figure:
-    rows, columns = page.grid
-    row_height = max(page.row_height(p.three_dimensional, 1 + len(p.below)) for p in panels)
-    row_height = max(row_height, *((panel.lines + 5) * page.points / 72 for panel in panels))
-    size = page.full_width, page.height or rows * row_height
+    columns, rows = page.grid[1], _in_rows(panels, page.grid[1])
+    needed = _row_heights(rows, page)
+    size = page.full_width, page.height or math.fsum(needed)
     figure = _ShowingFigure(size, layout=(engine := ConstrainedLayoutEngine()))
-    grid, legends, places = figure.add_gridspec(rows, columns), list[Legend](), []
+    ratios = [height / needed[0] for height in needed]
+    grid = figure.add_gridspec(len(rows), columns, height_ratios=ratios)
+    spots = [
+        (r, slice(None) if p.wide else c) for r, row in enumerate(rows) for c, p in enumerate(row)
+    ]
+    legends, places, spread = list[Legend](), [], []
     letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
-    for number, (panel, letter) in enumerate(zip(panels, letters, strict=False)):
+    for panel, spot, letter in zip(panels, spots, letters, strict=False):
         legends.append(Legend(legends))
-        places.append(strips := _add_strips(figure, grid[number], panel))
-        for axes, draw in zip(strips, [panel.draw, *panel.below], strict=True):
+        places.append(strips := _add_strips(figure, grid[spot], panel, page))
+        spread += strips if panel.beside else strips[-1:]
+        for axes, draw in zip(strips, [panel.draw, *panel.below, *panel.beside], strict=True):
             draw(axes, legends[-1])
             panel.frame.set_ranges(axes)
             for axis in (axes.xaxis, axes.yaxis):
                 if isinstance(locator := axis.get_major_locator(), MaxNLocator):
                     locator.set_params(min_n_ticks=3, steps=[1, 2, 5, 10])
-        _label(strips, panel, f"({letter}) " if len(panels) > 1 else "", page, size[1] / rows)
+        prefix = f"({letter}) " if len(panels) > 1 else ""
+        _label(strips[:1] if panel.beside else strips, panel, prefix, page, size[1] / len(rows))
 
     if (entries := shared_entries(legends)) is not None:
         below_all = partial(figure.legend, loc="outside lower center")
@@ -67,9 +74,9 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
         figure.set_figheight(math.ceil(20 * (size[1] + added)) / 20)
 
     engine.execute(figure)
-    for strips in places:
-        if not isinstance(strips[-1], Box):
-            _spread(strips[-1])
+    for axes in spread:
+        if not isinstance(axes, Box):
+            _spread(axes)
     engine.execute(figure)
     for axes in figure.axes:
         if isinstance(axes, Box):
@@ -77,7 +84,42 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
     return figure
 
 
-def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel) -> list[Axes]:
+def _in_rows(panels: Sequence[Panel], columns: int) -> list[list[Panel]]:
+    rows: list[list[Panel]] = []
+    for panel in panels:
+        if not rows or len(rows[-1]) == columns or panel.wide or rows[-1][-1].wide:
+            rows.append([])
+        rows[-1].append(panel)
+    return rows
+
+
+def _row_heights(rows: Sequence[Sequence[Panel]], page: Page) -> list[float]:
+    """All are alike, but for those with a wide panel, or with a panel of many plots."""
+
+    def plain(panel: Panel) -> float:
+        usual = page.row_height(panel.three_dimensional, 1 + len(panel.below))
+        return max(usual, (panel.lines + 5) * page.points / 72)
+
+    def own(panel: Panel) -> float:
+        if panel.beside:
+            return (0.25 + _PLOT_HEIGHT * _plots(panel, page)[0]) * page.points / 10
+        return plain(panel)
+
+    shared = max((plain(p) for row in rows for p in row if not p.wide), default=0)
+    return [max(shared * (not row[0].wide), *map(own, row)) for row in rows]
+
+
+def _plots(panel: Panel, page: Page) -> tuple[int, int]:
+    """The rows and columns of a panel's own plots."""
+    width, plots = page.full_width if panel.wide else page.panel_width, 1 + len(panel.beside)
+    rows = math.ceil(plots / max(1, int(width / _PLOT_WIDTH * 10 / page.points)))
+    return rows, math.ceil(plots / rows)
+
+
+def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel, page: Page) -> list[Axes]:
+    if panel.beside:
+        grid = place.subgridspec(*_plots(panel, page))
+        return [figure.add_subplot(grid[k]) for k in range(1 + len(panel.beside))]
     if not panel.below:
         return [figure.add_subplot(place, axes_class=Box if panel.three_dimensional else Axes)]
     grid = place.subgridspec(1 + len(panel.below), 1, hspace=0)
@@ -86,7 +128,7 @@ def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel) -> list[Axes]:
 
 def _label(strips: Sequence[Any], panel: Panel, prefix: str, page: Page, height: float) -> None:
     """Text is broken into lines that fit the panel."""
-    across = int(_LETTERS * page.panel_width / page.points) - 6
+    across = int(_LETTERS * (page.full_width if panel.wide else page.panel_width) / page.points) - 6
     upward = int(1.2 * _LETTERS * (height - 0.06 * page.points) / len(strips) / page.points)
     for letter, texts in panel.frame.labels.items():
         length = across // 2 if panel.three_dimensional else upward if letter == "y" else across

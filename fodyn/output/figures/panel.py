@@ -47,3 +47,7 @@ class Panel:
     below: Sequence[Drawing] = ()  # further strips, which share the horizontal axis
     lines: float = 0  # of text, that must fit above one another
     caveat: str = ""  # in red above it, whatever its title
+    beside: Sequence[
+        Drawing
+    ] = ()  # further plots with axes of their own, in as many rows as needed
+    wide: bool = False  # whether it takes a row of the page for itself

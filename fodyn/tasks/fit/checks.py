@@ -47,6 +47,15 @@ def with_new_parameters(model: Model, options: FitOptions) -> Model:
 def read_plan(model: Model, options: FitOptions) -> Plan:
     if options.starts > MOST_STARTS:
         raise InputError(f"more than the limit of {MOST_STARTS:,} starts", ("starts",))
+    problem = read_problem(model, options)
+    _check_the_data(problem)
+    scheme = _read_scheme(problem, options)
+    _check_the_bounds(problem, scheme, "method" if options.method else "estimate")
+    freedom = Freedom(not options.method, not (options.step or options.tolerance))
+    return Plan(problem, scheme, freedom, options.starts, options.seed)
+
+
+def read_problem(model: Model, options: FitOptions) -> FitProblem:
     observations, noise = read_observations(model, options), NOISES[options.noise]
     bounds = read_bounds(options.estimate)
     with within("estimate"):
@@ -62,12 +71,7 @@ def read_plan(model: Model, options: FitOptions) -> Plan:
     ]
     observations = replace(observations, notes=(*observations.notes, *notes))
     spreads = _stated_spreads(options, bounds.spreads, observations, noise)
-    problem = FitProblem(model, observations, unknowns, noise, spreads)
-    _check_the_data(problem)
-    scheme = _read_scheme(problem, options)
-    _check_the_bounds(problem, scheme, "method" if options.method else "estimate")
-    freedom = Freedom(not options.method, not (options.step or options.tolerance))
-    return Plan(problem, scheme, freedom, options.starts, options.seed)
+    return FitProblem(model, observations, unknowns, noise, spreads)
 
 
 def _within_the_orders(own: Input, bounds: Range) -> Range:

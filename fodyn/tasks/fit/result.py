@@ -1,23 +1,33 @@
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
+import numpy as np
+
+from fodyn.analysis.fitting.band import Band, band_of, curves_of
 from fodyn.analysis.fitting.fit import Fit, fit
 from fodyn.analysis.sweep import Engine
+from fodyn.arrays import Floats
+from fodyn.errors import InputError, unknown
 from fodyn.files import write_files
+from fodyn.model.expression import Expr
+from fodyn.model.intervals import Bounded
 from fodyn.model.model import Model
 from fodyn.model.writing import model_text
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet
+from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
-from fodyn.tasks.fit import records, tables
-from fodyn.tasks.fit.checks import read_plan, with_new_parameters
+from fodyn.tasks.captions import with_the_operator
+from fodyn.tasks.fit import figures, quantities, records, tables
+from fodyn.tasks.fit.checks import read_plan, read_problem, with_new_parameters
 from fodyn.tasks.fit.fitted_model import SIGNATURE, ready_to_run
 from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.ranges import with_a_start
-from fodyn.tasks.result import Result, Work
+from fodyn.tasks.result import Drawn, Result, View, Work
 from fodyn.tasks.simulate.data import data_record, data_table
 from fodyn.tasks.task import has_a_step
 
@@ -26,7 +36,9 @@ from fodyn.tasks.task import has_a_step
 class FitResult(Result, Fit):
     options: FitOptions
 
-    plots: ClassVar = {}
+    plots: ClassVar = {"fit": ("show", "log"), "residuals": ("show",), "profiles": ("show",)}
+    claim_tests = ("memory", "increases")
+    posterior = None
 
     @staticmethod
     def passes_over(model: Model, options: FitOptions) -> Collection[str]:
@@ -110,3 +122,70 @@ class FitResult(Result, Fit):
 
     def sheet(self) -> Sheet:
         return records.sheet(self.fitted)
+
+    @cached_property
+    def band(self) -> Band:
+        return band_of(self.fitted, self.options.end)
+
+    @cached_property
+    def curves_at_order_one(self) -> Floats:
+        assert self.refitted
+        return np.asarray(curves_of(self.refitted, self.band.times, self.refitted.values[None])[0])
+
+    @staticmethod
+    def shown_names(model: Model, options: FitOptions, plot: str) -> Sequence[str]:
+        problem = read_problem(model, options)
+        if plot in ("fit", "residuals"):
+            return [own.column for own in problem.observations.series]
+        return quantities.estimated_names(problem)
+
+    @staticmethod
+    def needing_at(model: Model, options: FitOptions, names: Sequence[str]) -> list[Expr]:
+        """Nothing, since a panel shows columns or unknowns."""
+        return []
+
+    @staticmethod
+    def check_view(task: str, model: Model, options: FitOptions, view: View) -> None:
+        known = FitResult.shown_names(model, options, view.plot)
+        kind = "observed column" if view.plot in ("fit", "residuals") else "estimate"
+        for name in view.names:
+            if name not in known:
+                raise InputError(unknown(kind, name, known), ("show",))
+        for letter in view.frame.labels if len(view.names) > 1 else ():
+            reason = "this panel has several plots, so choose one with `show`"
+            raise InputError(reason, (f"{letter}label",))
+
+    @classmethod
+    def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
+        tasks = {entry.task_label for entry in drawn}
+        fits = [
+            figures.Shown(
+                cast(FitResult, entry.result),
+                ", ".join(filter(None, [entry.task_label * (len(tasks) > 1), entry.run_label])),
+            )
+            for entry in drawn
+        ]
+        return (figures.profiles if view.plot == "profiles" else figures.in_time)(view, fits)
+
+    def default_panels(self, *overlaid: Result) -> list[Panel]:
+        columns = [own.column for own in self.fitted.problem.observations.series]
+        views = [
+            View("fit", columns, with_the_operator("Fit", self.model)),
+            View(
+                "residuals", columns, "Residuals" + ", in standard deviations" * (len(columns) > 1)
+            ),
+            View("profiles", list(self.fitted.estimates), "Profiles"),
+        ]
+        panels = [self.panel(view, [Drawn(self)]) for view in views]
+        return [replace(own, wide=bool(own.beside) or k > 1) for k, own in enumerate(panels)]
+
+    @staticmethod
+    def claim_names(model: Model, options: FitOptions) -> Sequence[str]:
+        return quantities.names_of(read_problem(model, options))
+
+    def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
+        return quantities.values_of(self, wide=False)
+
+    @property
+    def claim_doubt(self) -> str:
+        return quantities.doubt_of(self)

@@ -55,12 +55,18 @@ def interval_text(own: Estimate) -> str:
     return " to ".join(_number(own, end) + "*" * (not closed) for end, closed in ends)
 
 
+def _status(own: Estimate) -> str:
+    if own.status == "open" and any(own.closed):
+        return "open above" if own.closed[0] else "open below"
+    return _STATUS[own.status]
+
+
 def estimates_table(found: Fit) -> Table:
     fitted, refitted = found.fitted, found.refitted
     columns = ["Unknown", "Estimate", "95% interval", "Status", *["At order 1"] * bool(refitted)]
     rows = []
     for name, own in fitted.estimates.items():
-        rows.append([name, estimate_text(own), interval_text(own), _STATUS[own.status]])
+        rows.append([name, estimate_text(own), interval_text(own), _status(own)])
         if refitted:
             other = refitted.estimates.get(name)
             rows[-1].append(estimate_text(other) if other else "1")

@@ -1,0 +1,205 @@
+"""The data over the fit, the residuals, and the profiles."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fodyn.analysis.fitting.observations import Clock, Series
+from fodyn.arrays import Floats
+from fodyn.output.figures.colours import BLACK, BLUE, GREY, VERMILION
+from fodyn.output.figures.labels import typeset, wrapped
+from fodyn.output.figures.legend import Legend, Look
+from fodyn.output.figures.panel import Axes, Drawing, Panel
+from fodyn.tasks.fit.clock import label_axis, readings, shared_clock
+from fodyn.tasks.ranges import shown_name
+from fodyn.tasks.result import View
+
+if TYPE_CHECKING:
+    from fodyn.tasks.fit.result import FitResult
+
+_MOST_STRIPS = 4
+_DECADES = 100  # the ratio of an interval's ends at which its axis is logarithmic
+_THICK: Look = {"linewidth": 6, "solid_capstyle": "butt"}
+
+
+class Shown(NamedTuple):
+    """One of the fits in a panel. It has a label if there are several."""
+
+    result: "FitResult"
+    label: str
+
+    def colour(self, legend: Legend) -> str:
+        return legend.colour(self.label) if self.label else BLUE
+
+    def series(self, column: str) -> tuple[int, Series]:
+        series = self.result.fitted.problem.observations.series
+        return next((k, own) for k, own in enumerate(series) if own.column == column)
+
+
+def in_time(view: View, fits: Sequence[Shown]) -> Panel:
+    """A strip for each column, or a plot of its own if there are many."""
+    clocks = {own.result.fitted.problem.observations.clock for own in fits}
+    end = max(own.result.options.end or own.result.fitted.scheme.end for own in fits)
+    clock = shared_clock(clocks, "x" in view.frame.ranges, end)
+    content = partial(_draw_fits, view.log) if view.plot == "fit" else _draw_residuals
+
+    def draw(column: str, axes: Axes, legend: Legend) -> None:
+        content(fits, column, clock, axes, legend)
+        label_axis(clock, axes)
+        is_alone = len(view.names) == 1 and view.plot != "fit"
+        text = f"Residual of {column}, in standard deviations" if is_alone else column
+        axes.set_ylabel(wrapped(text[:80], 32 if len(view.names) == 1 else 16), linespacing=1)
+        axes.margins(x=0.02)
+
+    first, *others = (partial(draw, column) for column in view.names)
+    if len(view.names) > _MOST_STRIPS:
+        return Panel(first, view.title, frame=view.frame, beside=others)
+    return Panel(first, view.title, frame=view.frame, below=others)
+
+
+def _mark(times: object, values: Floats, look: Look, axes: Axes) -> None:
+    fine = float(np.clip(60 / len(values), 0.1, 1)) ** 0.5  # many would be a blot
+    size: Look = {"markersize": 3.5 * fine, "markeredgewidth": 0.8 * fine}
+    axes.plot(times, values, **look | size, zorder=3 if fine == 1 else 1.8)
+
+
+def _markers(colour: str, marker: str = "o") -> Look:
+    return {
+        "color": colour,
+        "linestyle": "",
+        "marker": marker,
+        "markersize": 3.5,
+        "fillstyle": "none",
+    }
+
+
+def _draw_fits(
+    log: bool, fits: Sequence[Shown], column: str, clock: Clock, axes: Axes, legend: Legend
+) -> None:
+    """The bands come last, since one that the data leave open must not set the axis."""
+    data = [own.series(column)[1] for own in fits]
+    is_shared = all(np.array_equal(own.values, data[0].values) for own in data)
+    for own, series in list(zip(fits, data, strict=True))[: 1 if is_shared else None]:
+        look = legend.add("data", **_markers(BLACK)) if is_shared else _markers(own.colour(legend))
+        _mark(readings(clock, series.times), series.values, look, axes)
+    if log and all((series.values > 0).any() for series in data):
+        axes.set_yscale("log", nonpositive="mask")
+    for own in fits:
+        _draw_curves(own, column, clock, axes, legend)
+    low, high = axes.get_ylim()
+    for own in fits:
+        band, row = own.result.band, own.series(column)[0]
+        source = "from the posterior" if own.result.posterior else "linearised"
+        legend.add(f"95% band, {source}", color=GREY if own.label else BLUE, alpha=0.35, **_THICK)
+        _fill(clock, band.times, band.limits[row], own.colour(legend), 0.25, axes)
+    if not fits[0].label:
+        legend.add("95% of the noise", color=BLUE, alpha=0.12, **_THICK)
+        _fill(clock, band.times, band.scatter[row], BLUE, 0.12, axes)
+    scale = axes.yaxis.get_transform()
+    ends = scale.transform(np.array([low, high]))
+    widest = scale.inverted().transform(ends + 0.5 * np.ptp(ends) * np.array([-1, 1]))
+    axes.set_ylim(*np.clip(axes.get_ylim(), *widest))
+
+
+def _fill(
+    clock: Clock, times: Floats, limits: Floats, colour: str, alpha: float, axes: Axes
+) -> None:
+    low, high = limits.clip(-1e150, 1e150)
+    axes.fill_between(readings(clock, times), low, high, color=colour, alpha=alpha, linewidth=0)
+
+
+def _draw_curves(own: Shown, column: str, clock: Clock, axes: Axes, legend: Legend) -> None:
+    result, row = own.result, own.series(column)[0]
+    times = result.band.times
+    iterates: Look = {"marker": ".", "markersize": 3, "linewidth": 0.4}
+    style: Look = iterates if result.model.derivative.is_map else {"linewidth": 1.1}
+    look = style | {"color": own.colour(legend)}
+    axes.plot(readings(clock, times), result.band.curves[row], **look, zorder=2.5)
+    if own.label:
+        return
+    legend.add("fit", **look)
+    if result.refitted:
+        look = legend.add("refit at order 1", **style, color=VERMILION, linestyle="--")
+        axes.plot(readings(clock, times), result.curves_at_order_one[row], **look)
+
+
+def _draw_residuals(
+    fits: Sequence[Shown], column: str, clock: Clock, axes: Axes, legend: Legend
+) -> None:
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    for level in (-2, 2):
+        axes.axhline(level, color=GREY, linewidth=0.5, linestyle=":")
+    for own in fits:
+        (row, series), fitted = own.series(column), own.result.fitted
+        part, times = fitted.problem.observations.parts[row], readings(clock, series.times)
+        _mark(times, fitted.residuals[part], _markers(own.colour(legend)), axes)
+        if (one := own.result.refitted) and not own.label:
+            legend.add("residual", **_markers(BLUE))
+            _mark(
+                times,
+                one.residuals[part],
+                legend.add("residual at order 1", **_markers(VERMILION, "+")),
+                axes,
+            )
+
+
+def profiles(view: View, fits: Sequence[Shown]) -> Panel:
+    def drawing(name: str) -> Drawing:
+        def draw(axes: Axes, legend: Legend) -> None:
+            _draw_profiles(name, fits, axes, legend)
+            axes.set_xlabel(_label(fits[0].result, name, view.order_symbol), linespacing=1)
+            spot = axes.get_subplotspec()
+            if len(view.names) == 1 or (spot and spot.is_first_col()):
+                axes.set_ylabel("Deviance")
+
+        return draw
+
+    first, *others = map(drawing, view.names)
+    return Panel(first, view.title, frame=view.frame, beside=others)
+
+
+def _label(result: "FitResult", name: str, order_symbol: str) -> str:
+    if name in result.fitted.problem.names:
+        return typeset(shown_name(result.model, name, order_symbol))
+    kind, _, column = name.partition(".")
+    return wrapped(f"{'σ' if kind == 'sigma' else kind} of {column[:30]}", 20)
+
+
+def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend) -> None:
+    """The deviance is twice the fall in log-likelihood. Its root is nearly straight."""
+    estimates = [own.result.fitted.estimates[name] for own in fits]
+    low, high = min(e.interval[0] for e in estimates), max(e.interval[1] for e in estimates)
+    is_wide = 0 < _DECADES * low < high
+    for own, estimate in zip(fits, estimates, strict=True):
+        colour, ceiling = own.colour(legend), 100 * estimate.threshold
+        values, deviances = estimate.profile[
+            estimate.profile[:, 0] > 0 if is_wide else slice(None)
+        ].T
+        places = np.union1d(np.linspace(values[:-1], values[1:], 8), values)
+        roots = np.interp(places, values, np.sqrt(np.fmin(deviances, ceiling)))
+        axes.plot(places, roots**2, color=colour)
+        axes.plot(estimate.value, 0, "o", color=colour, markersize=3, clip_on=False)
+        level = legend.add("95% threshold", color=GREY, linestyle="-.", linewidth=0.7)
+        axes.axhline(estimate.threshold, **level)
+        axes.plot(
+            estimate.interval,
+            [estimate.threshold] * 2,
+            color=colour,
+            linewidth=2.2,
+            solid_capstyle="butt",
+        )
+        for end, closed in zip(estimate.interval, estimate.closed, strict=True):
+            if not closed:
+                bound = legend.add(
+                    "end set by a bound", color=BLACK, marker="x", markersize=4, linestyle=""
+                )
+                axes.plot(end, estimate.threshold, **bound)
+    axes.set_ylim(0, 1.5 * max(own.threshold for own in estimates))
+    if is_wide:
+        axes.set_xscale("log")
+        axes.set_xlim(low / (high / low) ** 0.15, high * (high / low) ** 0.15)
+    elif math.isfinite(margin := 0.2 * (high - low)) and margin > 1e-12 * abs(high):
+        axes.set_xlim(low - margin, high + margin)
