@@ -525,6 +525,9 @@ def fit(
     noise: str = "normal",
     sigma: Mapping[str, float] | None = None,
     starts: int = 32,
+    posterior: bool = False,
+    prior: Mapping[str, str] | None = None,
+    draws: int | None = None,
     seed: int = 0,
     method: str | None = None,
     tolerance: float | None = None,
@@ -554,6 +557,12 @@ def fit(
         The noise of each column for which it is known. That of the others is estimated.
     starts, seed : int
         The ascents in each round of the search, and the seed of all random numbers.
+    posterior : bool
+        Also sample the posterior.
+    prior : mapping, optional
+        Such as {"a": "normal(1, 0.5)"}, each cut off at its bounds. Default: uniform.
+    draws : int, optional
+        Keep at least so many. By default, sampling goes on until the walkers have mixed.
     method, tolerance, step
         As for `solve`, but chosen to suit the model and the data unless they are given.
     end : float, optional
@@ -564,8 +573,9 @@ def fit(
     Returns
     -------
     FitResult
-        With `estimates`, `rmse`, `log_likelihood`, `aic` and `order_one` as in the JSON, the
-        fitted `model`, and `write_model(file)`.
+        With `estimates`, `rmse`, `log_likelihood`, `aic`, `order_one` and `posterior` as in the
+        JSON, the fitted `model`, and `write_model(file)`. `posterior.draws` has a column for
+        each name.
 
     Examples
     --------

@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import count, pairwise, product
+from itertools import accumulate, count, pairwise, product
 from string import ascii_lowercase
 from typing import Any
 
@@ -66,10 +66,13 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
         added = _add_legend(below_all, entries, figure, page.full_width)
     else:
         heights = [
-            _add_legend(_below(strips[-1], page), legend.entries, figure, page.panel_width - 0.35)
-            for strips, legend in zip(places, legends, strict=True)
+            _add_legend(
+                _below(strips[-1], panel, page), legend.entries, figure, _width(panel, page) - 0.35
+            )
+            for panel, strips, legend in zip(panels, places, legends, strict=True)
         ]
-        added = sum(max(heights[k : k + columns]) for k in range(0, len(heights), columns))
+        edges = pairwise(accumulate(map(len, rows), initial=0))
+        added = sum(max(heights[first:last]) for first, last in edges)
     if not page.height:
         figure.set_figheight(math.ceil(20 * (size[1] + added)) / 20)
 
@@ -109,16 +112,21 @@ def _row_heights(rows: Sequence[Sequence[Panel]], page: Page) -> list[float]:
     return [max(shared * (not row[0].wide), *map(own, row)) for row in rows]
 
 
+def _width(panel: Panel, page: Page) -> float:
+    return page.full_width if panel.wide else page.panel_width
+
+
 def _plots(panel: Panel, page: Page) -> tuple[int, int]:
     """The rows and columns of a panel's own plots."""
-    width, plots = page.full_width if panel.wide else page.panel_width, 1 + len(panel.beside)
+    width, plots = _width(panel, page), 1 + len(panel.beside)
     rows = math.ceil(plots / max(1, int(width / _PLOT_WIDTH * 10 / page.points)))
     return rows, math.ceil(plots / rows)
 
 
 def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel, page: Page) -> list[Axes]:
     if panel.beside:
-        grid = place.subgridspec(*_plots(panel, page))
+        rows, columns = _plots(panel, page)
+        grid = place.subgridspec(rows + 1, columns, height_ratios=[*[1] * rows, 1e-3])
         return [figure.add_subplot(grid[k]) for k in range(1 + len(panel.beside))]
     if not panel.below:
         return [figure.add_subplot(place, axes_class=Box if panel.three_dimensional else Axes)]
@@ -128,7 +136,7 @@ def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel, page: Page) ->
 
 def _label(strips: Sequence[Any], panel: Panel, prefix: str, page: Page, height: float) -> None:
     """Text is broken into lines that fit the panel."""
-    across = int(_LETTERS * (page.full_width if panel.wide else page.panel_width) / page.points) - 6
+    across = int(_LETTERS * _width(panel, page) / page.points) - 6
     upward = int(1.2 * _LETTERS * (height - 0.06 * page.points) / len(strips) / page.points)
     for letter, texts in panel.frame.labels.items():
         length = across // 2 if panel.three_dimensional else upward if letter == "y" else across
@@ -148,9 +156,12 @@ def _label(strips: Sequence[Any], panel: Panel, prefix: str, page: Page, height:
     strips[0].set_title(title, loc="left", linespacing=1.1)
 
 
-def _below(axes: Axes, page: Page) -> Callable[..., Any]:
+def _below(axes: Axes, panel: Panel, page: Page) -> Callable[..., Any]:
     """What makes a legend under the label of the horizontal axis."""
     drop = 11 + page.points * (2.1 + 1.2 * axes.get_xlabel().count("\n"))
+    if panel.beside and (spot := axes.get_subplotspec()):  # its grid ends with a row for this
+        axes, drop = axes.figure.add_subplot(spot.get_gridspec()[-1, :]), 0
+        axes.set_axis_off()
     anchor = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-drop, units="points")
     return partial(
         axes.legend,

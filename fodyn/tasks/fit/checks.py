@@ -9,6 +9,8 @@ import numpy as np
 from fodyn.analysis.fitting.fit import Plan
 from fodyn.analysis.fitting.noise import NOISES, Noise
 from fodyn.analysis.fitting.observations import Observations
+from fodyn.analysis.fitting.posterior import Sampling
+from fodyn.analysis.fitting.priors import Prior
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.steps import Freedom, first_scheme
 from fodyn.analysis.sensitivity.ranges import Range
@@ -17,14 +19,14 @@ from fodyn.errors import InputError, excerpt, unknown, within
 from fodyn.model.dynamics import check_dynamics
 from fodyn.model.expression import TIME, symbols
 from fodyn.model.file import theory_names
-from fodyn.model.inputs import INITIAL, Input, read_inputs
+from fodyn.model.inputs import INITIAL, Input, read_input_name, read_inputs
 from fodyn.model.model import Model
 from fodyn.solvers.scheme import ADAPTIVE, Scheme
-from fodyn.tasks.fit.bounds import read_bounds
+from fodyn.tasks.fit.bounds import is_a_spread, read_bounds
 from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.observing import read_observations, read_observed
 
-MOST_STARTS = 1024
+MOST_STARTS, MOST_DRAWS = 1024, 1_000_000
 MOST_STEPS = 1_000_000  # of one run, of which a fit makes thousands
 _LOWEST_ORDER, _HIGHEST_ORDER = 0.01, 1.99
 
@@ -52,7 +54,34 @@ def read_plan(model: Model, options: FitOptions) -> Plan:
     scheme = _read_scheme(problem, options)
     _check_the_bounds(problem, scheme, "method" if options.method else "estimate")
     freedom = Freedom(not options.method, not (options.step or options.tolerance))
-    return Plan(problem, scheme, freedom, options.starts, options.seed)
+    return Plan(
+        problem, scheme, freedom, options.starts, options.seed, _read_sampling(problem, options)
+    )
+
+
+def _read_sampling(problem: FitProblem, options: FitOptions) -> Sampling | None:
+    if not options.posterior:
+        for key in ("prior", "draws"):
+            if getattr(options, key):
+                raise InputError(
+                    "applies only to the posterior. Ask for that too (--posterior)", (key,)
+                )
+        return None
+    if (options.draws or 0) > MOST_DRAWS:
+        raise InputError(f"more than the limit of {MOST_DRAWS:,} draws", ("draws",))
+    priors: dict[str, Prior] = {}
+    for written, text in options.prior.items():
+        with within("prior", written):
+            if is_a_spread(written):
+                name = spread_named(written, problem.observations, problem.noise)
+            else:
+                name = read_input_name(written)
+            if name in priors:
+                raise InputError("is given twice, in two spellings")
+            priors[name] = Prior.read(text)
+    sampling = Sampling(priors, options.draws)
+    sampling.priors_for(problem)
+    return sampling
 
 
 def read_problem(model: Model, options: FitOptions) -> FitProblem:

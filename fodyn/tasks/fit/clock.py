@@ -1,5 +1,6 @@
 """The horizontal axis of a fit's figures, which tells the time as the data do."""
 
+from datetime import MAXYEAR, datetime
 from typing import Any
 
 import numpy as np
@@ -8,39 +9,33 @@ from fodyn.analysis.fitting.observations import Clock
 from fodyn.arrays import Floats
 from fodyn.output.figures.labels import typeset
 from fodyn.output.figures.panel import Axes
-
-_DAY = 86_400
-_SECONDS = {
-    "seconds": 1,
-    "minutes": 60,
-    "hours": 3600,
-    "days": _DAY,
-    "weeks": 7 * _DAY,
-    "months": 365.25 / 12 * _DAY,
-    "years": 365.25 * _DAY,
-}
+from fodyn.reading.data.dates import UNITS
 
 
 def readings(clock: Clock, times: Floats) -> Any:
-    if isinstance(clock.origin, float):
+    if not isinstance(clock.origin, str):
         return clock.origin + times
-    elapsed = (1e6 * _SECONDS[clock.unit] * times).astype("timedelta64[us]")
-    return np.datetime64(clock.origin.replace(" ", "T")) + elapsed
+    elapsed = 1e6 * UNITS[clock.unit].total_seconds() * times
+    return np.datetime64(clock.origin) + elapsed.astype("timedelta64[us]")
 
 
 def shared_clock(clocks: set[Clock], has_a_range: bool, end: float) -> Clock:
     """Plain t serves where clocks differ, and where dates cannot be shown or given as a range."""
     clock, *others = clocks
-    if isinstance(clock.origin, float):
-        return Clock() if others else clock
-    is_a_date = clock.origin[:4].isdigit() and clock.origin[4:5] == "-"
-    in_reach = (
-        is_a_date
-        and int(clock.origin[:4]) + 1.1 * end * _SECONDS[clock.unit] / _SECONDS["years"] < 9999
+    if others:
+        return Clock()
+    if not isinstance(clock.origin, str):
+        return clock
+    year, years = (
+        datetime.fromisoformat(clock.origin).year,
+        end * (UNITS[clock.unit] / UNITS["years"]),
     )
-    if others or has_a_range or not in_reach:
-        return Clock("t" if others else f"{clock.unit} since {clock.origin}")
-    return clock
+    in_the_calendar = 1 + 0.1 * years < year < MAXYEAR - 1.1 * years
+    return (
+        clock
+        if in_the_calendar and not has_a_range
+        else Clock(f"{clock.unit} since {clock.origin}")
+    )
 
 
 def label_axis(clock: Clock, axes: Axes) -> None:

@@ -3,23 +3,27 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fodyn.analysis.fitting.observations import Clock, Series
+from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.arrays import Floats
+from fodyn.errors import InputError, excerpt, unknown
 from fodyn.output.figures.colours import BLACK, BLUE, GREY, VERMILION
 from fodyn.output.figures.labels import typeset, wrapped
 from fodyn.output.figures.legend import Legend, Look
 from fodyn.output.figures.panel import Axes, Drawing, Panel
 from fodyn.tasks.fit.clock import label_axis, readings, shared_clock
+from fodyn.tasks.fit.quantities import estimated_names
 from fodyn.tasks.ranges import shown_name
 from fodyn.tasks.result import View
 
 if TYPE_CHECKING:
     from fodyn.tasks.fit.result import FitResult
 
+_IN_TIME = ("fit", "residuals")
 _MOST_STRIPS = 4
 _DECADES = 100  # the ratio of an interval's ends at which its axis is logarithmic
 _THICK: Look = {"linewidth": 6, "solid_capstyle": "butt"}
@@ -39,6 +43,27 @@ class Shown(NamedTuple):
         return next((k, own) for k, own in enumerate(series) if own.column == column)
 
 
+def showable(problem: FitProblem, plot: str) -> list[str]:
+    if plot in _IN_TIME:
+        return [own.column for own in problem.observations.series]
+    return estimated_names(problem)
+
+
+def check_view(problem: FitProblem, view: View) -> None:
+    known = showable(problem, view.plot)
+    for name in view.names:
+        if name not in known:
+            kind = "observed column" if view.plot in _IN_TIME else "estimate"
+            raise InputError(unknown(kind, name, known), ("show",))
+    keys = [f"{letter}label" for letter in view.frame.labels]
+    if view.plot == "corner" and (keys := keys + [f"{letter}lim" for letter in view.frame.ranges]):
+        raise InputError("does not apply to a corner plot", (keys[0],))
+    if view.plot in _IN_TIME and len(view.names) <= _MOST_STRIPS:  # they share that axis
+        keys = [key for key in keys if key != "xlabel"]
+    if keys and len(view.names) > 1:
+        raise InputError("this panel has several plots, so choose one with `show`", (keys[0],))
+
+
 def in_time(view: View, fits: Sequence[Shown]) -> Panel:
     """A strip for each column, or a plot of its own if there are many."""
     clocks = {own.result.fitted.problem.observations.clock for own in fits}
@@ -49,9 +74,9 @@ def in_time(view: View, fits: Sequence[Shown]) -> Panel:
     def draw(column: str, axes: Axes, legend: Legend) -> None:
         content(fits, column, clock, axes, legend)
         label_axis(clock, axes)
-        is_alone = len(view.names) == 1 and view.plot != "fit"
-        text = f"Residual of {column}, in standard deviations" if is_alone else column
-        axes.set_ylabel(wrapped(text[:80], 32 if len(view.names) == 1 else 16), linespacing=1)
+        name = excerpt(column, 40)
+        text = name if view.plot == "fit" else f"{name}: residual/sd"
+        axes.set_ylabel(wrapped(text, 28 if len(view.names) == 1 else 14), linespacing=1)
         axes.margins(x=0.02)
 
     first, *others = (partial(draw, column) for column in view.names)
@@ -60,7 +85,7 @@ def in_time(view: View, fits: Sequence[Shown]) -> Panel:
     return Panel(first, view.title, frame=view.frame, below=others)
 
 
-def _mark(times: object, values: Floats, look: Look, axes: Axes) -> None:
+def _mark(times: Any, values: Floats, look: Look, axes: Axes) -> None:
     fine = float(np.clip(60 / len(values), 0.1, 1)) ** 0.5  # many would be a blot
     size: Look = {"markersize": 3.5 * fine, "markeredgewidth": 0.8 * fine}
     axes.plot(times, values, **look | size, zorder=3 if fine == 1 else 1.8)
@@ -100,7 +125,7 @@ def _draw_fits(
         _fill(clock, band.times, band.scatter[row], BLUE, 0.12, axes)
     scale = axes.yaxis.get_transform()
     ends = scale.transform(np.array([low, high]))
-    widest = scale.inverted().transform(ends + 0.5 * np.ptp(ends) * np.array([-1, 1]))
+    widest = scale.inverted().transform(ends + 0.7 * np.ptp(ends) * np.array([-1, 1]))
     axes.set_ylim(*np.clip(axes.get_ylim(), *widest))
 
 
@@ -116,7 +141,7 @@ def _draw_curves(own: Shown, column: str, clock: Clock, axes: Axes, legend: Lege
     times = result.band.times
     iterates: Look = {"marker": ".", "markersize": 3, "linewidth": 0.4}
     style: Look = iterates if result.model.derivative.is_map else {"linewidth": 1.1}
-    look = style | {"color": own.colour(legend)}
+    look: Look = style | {"color": own.colour(legend)}
     axes.plot(readings(clock, times), result.band.curves[row], **look, zorder=2.5)
     if own.label:
         return
@@ -165,7 +190,7 @@ def _label(result: "FitResult", name: str, order_symbol: str) -> str:
     if name in result.fitted.problem.names:
         return typeset(shown_name(result.model, name, order_symbol))
     kind, _, column = name.partition(".")
-    return wrapped(f"{'σ' if kind == 'sigma' else kind} of {column[:30]}", 20)
+    return wrapped(f"{'σ' if kind == 'sigma' else kind} of {excerpt(column, 30)}", 20)
 
 
 def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend) -> None:

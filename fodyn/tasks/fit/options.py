@@ -35,6 +35,21 @@ class FitOptions(Varying, Seeded, WithData):
         form="assignments",
     )
     starts: types.Count = option(32, "N", "Ascents in each round of the search. Default: 32.")
+    posterior: bool = option(False, "", "Also sample the posterior.", panel="Posterior")
+    prior: dict[str, types.Formula] = option(
+        {},
+        "NAME=PRIOR",
+        "normal(mean, sd), lognormal(mu, sigma), exponential(rate) or uniform(from, to), cut off "
+        "at the bounds. Repeatable. Default: uniform.",
+        panel="Posterior",
+        form="assignments",
+    )
+    draws: types.Count | None = option(
+        None,
+        "N",
+        "Keep at least so many. Default: until the walkers have mixed.",
+        panel="Posterior",
+    )
 
     tolerance: types.Tolerance | None = reworded(
         Stepping, "tolerance", "Selects adaptive, with this relative error."

@@ -10,6 +10,7 @@ import re
 from fodyn.analysis.fitting.estimates import Estimate
 from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.posterior import Posterior
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.model.inputs import Input
 from fodyn.model.intervals import Bounded, Enclosure, enclose
@@ -18,6 +19,8 @@ from fodyn.tasks.fit.records import aic
 
 ORDER_ONE = "order_one_"
 _SCORES = ("rmse", "log_likelihood", "aic")
+_OF_A_POSTERIOR = ("mean", "sd", "lower", "upper")
+_SURE = 2  # times a Monte Carlo error, which chance exceeds once in twenty
 _OF_AN_END = 0.003  # its error, as a share of the interval
 
 
@@ -30,7 +33,7 @@ def estimated_names(problem: FitProblem) -> list[str]:
     return [*problem.names, *(problem.spreads[k].name for k in problem.unknown_spreads)]
 
 
-def names_of(problem: FitProblem) -> list[str]:
+def names_of(problem: FitProblem, has_a_posterior: bool) -> list[str]:
     def of_one_fit(own: FitProblem) -> list[str]:
         names = map(claim_name, estimated_names(own))
         return [*(kind + name for name in names for kind in ("", "lower_", "upper_")), *_SCORES]
@@ -38,6 +41,9 @@ def names_of(problem: FitProblem) -> list[str]:
     names = of_one_fit(problem)
     if problem.free_orders:
         names += [*(ORDER_ONE + name for name in of_one_fit(problem.at_order_one())), "p_value"]
+    if has_a_posterior:
+        sampled = map(claim_name, estimated_names(problem))
+        names += [f"posterior_{kind}_{name}" for name in sampled for kind in _OF_A_POSTERIOR]
     return list(dict.fromkeys(names))
 
 
@@ -47,7 +53,21 @@ def values_of(found: Fit, *, wide: bool) -> Bounded:
     if found.refitted and found.comparison:
         values |= {ORDER_ONE + k: own for k, own in _of_one_fit(found.refitted, wide).items()}
         values["p_value"] = Enclosure(found.comparison.p_value, *found.comparison.p_values)
+    if found.posterior:
+        values |= _of_the_posterior(found.posterior)
     return values | _of_the_model(found.fitted, wide)
+
+
+def _of_the_posterior(posterior: Posterior) -> Bounded:
+    """Walkers that have not mixed tell nothing for certain."""
+    values = {}
+    for name, own in posterior.summaries.items():
+        numbers = own.mean, own.sd, *own.interval
+        errors = own.mean_error, own.sd_error, *own.interval_errors
+        for kind, number, error in zip(_OF_A_POSTERIOR, numbers, errors, strict=True):
+            known = Enclosure.around(number, _SURE * error if posterior.has_mixed else math.inf)
+            values[f"posterior_{kind}_{claim_name(name)}"] = known
+    return values
 
 
 def is_loose(fitted: Fitted, own: Estimate) -> bool:
@@ -87,7 +107,7 @@ def _of_one_fit(fitted: Fitted, wide: bool) -> Bounded:
 
 def _of_the_model(fitted: Fitted, wide: bool) -> Bounded:
     """Every parameter, and `order` if the variables share one. These names come first."""
-    model, given, orders = fitted.model, Bounded(), {}
+    model, given, orders = fitted.model, Bounded(), Bounded()
     for name in fitted.problem.names:
         own, value = Input.of(model, name), _enclosure(fitted, fitted.estimates[name], wide)
         given |= dict.fromkeys(own.parameters, value)

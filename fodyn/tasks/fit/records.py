@@ -1,12 +1,31 @@
 """A fit as JSON and as CSV."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from fodyn.analysis.fitting.estimates import Estimate
 from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.posterior import Posterior
 from fodyn.output.csv_data import Sheet, inert, or_blank
-from fodyn.output.json_data import Record
+from fodyn.output.json_data import Record, versioned
+from fodyn.tasks.fit import posterior
+
+
+class PosteriorRecord(Mapping[str, Record], Posterior):
+    """For Python: it reads like the JSON's `posterior`, and still has the draws."""
+
+    def __getitem__(self, name: str) -> Record:
+        return dict(versioned({name: posterior.record(self)[name]})[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.summaries)
+
+    def __len__(self) -> int:
+        return len(self.summaries)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 def aic(fitted: Fitted) -> float:

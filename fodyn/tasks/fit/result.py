@@ -11,7 +11,7 @@ from fodyn.analysis.fitting.band import Band, band_of, curves_of
 from fodyn.analysis.fitting.fit import Fit, fit
 from fodyn.analysis.sweep import Engine
 from fodyn.arrays import Floats
-from fodyn.errors import InputError, unknown
+from fodyn.errors import InputError
 from fodyn.files import write_files
 from fodyn.model.expression import Expr
 from fodyn.model.intervals import Bounded
@@ -22,7 +22,7 @@ from fodyn.output.csv_data import Sheet
 from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
 from fodyn.tasks.captions import with_the_operator
-from fodyn.tasks.fit import figures, quantities, records, tables
+from fodyn.tasks.fit import figures, posterior, quantities, records, tables
 from fodyn.tasks.fit.checks import read_plan, read_problem, with_new_parameters
 from fodyn.tasks.fit.fitted_model import SIGNATURE, ready_to_run
 from fodyn.tasks.fit.options import FitOptions
@@ -36,9 +36,13 @@ from fodyn.tasks.task import has_a_step
 class FitResult(Result, Fit):
     options: FitOptions
 
-    plots: ClassVar = {"fit": ("show", "log"), "residuals": ("show",), "profiles": ("show",)}
+    plots: ClassVar = {
+        "fit": ("show", "log"),
+        "residuals": ("show",),
+        "profiles": ("show",),
+        "corner": ("show",),
+    }
     claim_tests = ("memory", "increases")
-    posterior = None
 
     @staticmethod
     def passes_over(model: Model, options: FitOptions) -> Collection[str]:
@@ -55,7 +59,8 @@ class FitResult(Result, Fit):
 
         def work(engine: Engine) -> Fit:
             found = fit(plan, engine)
-            return replace(found, model=ready_to_run(found.fitted, options.end))
+            drawn = records.PosteriorRecord(**vars(found.posterior)) if found.posterior else None
+            return replace(found, model=ready_to_run(found.fitted, options.end), posterior=drawn)
 
         return work
 
@@ -101,6 +106,7 @@ class FitResult(Result, Fit):
             tables.estimates_table(self),
             tables.quality_table(self),
             *tables.verdict(self),
+            *([posterior.table(self.posterior)] if self.posterior else []),
         ]
 
     @classmethod
@@ -113,7 +119,7 @@ class FitResult(Result, Fit):
         return {
             **records.fitted_record(self.fitted),
             "order_one": records.order_one_record(self),
-            "posterior": None,
+            "posterior": self.posterior and posterior.record(self.posterior),
             "noise": problem.noise.name,
             "operator": self.model.operator,
             "seed": self.options.seed,
@@ -125,19 +131,23 @@ class FitResult(Result, Fit):
 
     @cached_property
     def band(self) -> Band:
-        return band_of(self.fitted, self.options.end)
+        size = len(self.fitted.problem.unknowns)
+        draws = self.posterior.draws[:, :size] if self.posterior else None
+        return band_of(self.fitted, self.options.end, draws)
 
     @cached_property
     def curves_at_order_one(self) -> Floats:
         assert self.refitted
         return np.asarray(curves_of(self.refitted, self.band.times, self.refitted.values[None])[0])
 
+    @classmethod
+    def plots_with(cls, options: FitOptions) -> list[str]:
+        return [plot for plot in cls.plots if plot != "corner" or options.posterior]
+
     @staticmethod
     def shown_names(model: Model, options: FitOptions, plot: str) -> Sequence[str]:
-        problem = read_problem(model, options)
-        if plot in ("fit", "residuals"):
-            return [own.column for own in problem.observations.series]
-        return quantities.estimated_names(problem)
+        """A corner chooses its own, since it has room for only so many."""
+        return () if plot == "corner" else figures.showable(read_problem(model, options), plot)
 
     @staticmethod
     def needing_at(model: Model, options: FitOptions, names: Sequence[str]) -> list[Expr]:
@@ -146,42 +156,39 @@ class FitResult(Result, Fit):
 
     @staticmethod
     def check_view(task: str, model: Model, options: FitOptions, view: View) -> None:
-        known = FitResult.shown_names(model, options, view.plot)
-        kind = "observed column" if view.plot in ("fit", "residuals") else "estimate"
-        for name in view.names:
-            if name not in known:
-                raise InputError(unknown(kind, name, known), ("show",))
-        for letter in view.frame.labels if len(view.names) > 1 else ():
-            reason = "this panel has several plots, so choose one with `show`"
-            raise InputError(reason, (f"{letter}label",))
+        figures.check_view(read_problem(model, options), view)
+
+    @staticmethod
+    def check_together(models: Sequence[Model], view: View) -> None:
+        if view.plot == "corner" and len(models) > 1:
+            raise InputError("a corner plot shows a single run", ("task",))
 
     @classmethod
     def panel(cls, view: View, drawn: Sequence[Drawn]) -> Panel:
-        tasks = {entry.task_label for entry in drawn}
-        fits = [
-            figures.Shown(
-                cast(FitResult, entry.result),
-                ", ".join(filter(None, [entry.task_label * (len(tasks) > 1), entry.run_label])),
+        tasks, fits = {entry.task_label for entry in drawn}, []
+        for result, run, task in drawn:
+            label = ", ".join(filter(None, [task * (len(tasks) > 1), run]))
+            fits.append(figures.Shown(cast(FitResult, result), label * (len(drawn) > 1)))
+        if view.plot == "corner" and (own := fits[0].result).posterior:
+            names = view.names
+            corner = posterior.corner(
+                own.posterior, own.fitted, names, view.title, view.order_symbol
             )
-            for entry in drawn
-        ]
+            return replace(corner, wide=len(names or own.posterior.names) > 3)
         return (figures.profiles if view.plot == "profiles" else figures.in_time)(view, fits)
 
     def default_panels(self, *overlaid: Result) -> list[Panel]:
-        columns = [own.column for own in self.fitted.problem.observations.series]
-        views = [
-            View("fit", columns, with_the_operator("Fit", self.model)),
-            View(
-                "residuals", columns, "Residuals" + ", in standard deviations" * (len(columns) > 1)
-            ),
-            View("profiles", list(self.fitted.estimates), "Profiles"),
-        ]
-        panels = [self.panel(view, [Drawn(self)]) for view in views]
-        return [replace(own, wide=bool(own.beside) or k > 1) for k, own in enumerate(panels)]
+        def panel(plot: str) -> Panel:
+            names = () if plot == "corner" else figures.showable(self.fitted.problem, plot)
+            title = with_the_operator("fit", self.model) if plot == "fit" else plot
+            title = "Posterior" if plot == "corner" else title[0].upper() + title[1:]
+            return replace(self.panel(View(plot, names, title), [Drawn(self)]), wide=True)
+
+        return list(map(panel, self.plots_with(self.options)))
 
     @staticmethod
     def claim_names(model: Model, options: FitOptions) -> Sequence[str]:
-        return quantities.names_of(read_problem(model, options))
+        return quantities.names_of(read_problem(model, options), options.posterior)
 
     def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
         return quantities.values_of(self, wide=False)
