@@ -137,5 +137,11 @@ def _destination(text: str, option: str) -> Path:
             raise InputError(
                 f"'{excerpt(text)}' is a folder or a device; expected a file", (option,)
             )
+        if option == "write_model":
+            from fodyn.tasks.fit.fitted_model import (
+                check_replaceable,
+            )  # other commands start faster
+
+            check_replaceable(path, option)
     check_writable(path)
     return path.resolve() if path.is_symlink() else path

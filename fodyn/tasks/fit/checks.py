@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.arrays import Floats
 from fodyn.errors import InputError, excerpt, unknown, within
 from fodyn.model.dynamics import check_dynamics
-from fodyn.model.expression import TIME, symbols
+from fodyn.model.expression import TIME, symbol, symbols
 from fodyn.model.file import theory_names
 from fodyn.model.inputs import INITIAL, Input, read_input_name, read_inputs
 from fodyn.model.model import Model
@@ -73,7 +74,7 @@ def _read_sampling(problem: FitProblem, options: FitOptions) -> Sampling | None:
     for written, text in options.prior.items():
         with within("prior", written):
             if is_a_spread(written):
-                name = spread_named(written, problem.observations, problem.noise)
+                name = _spread_named(written, problem.observations, problem.noise)
             else:
                 name = read_input_name(written)
             if name in priors:
@@ -92,29 +93,33 @@ def read_problem(model: Model, options: FitOptions) -> FitProblem:
             example = next(iter(model.parameters), f"{INITIAL}.{model.variables[0]}")
             raise InputError(f"name what is to be estimated, with its bounds, as in {example}=0:2")
         inputs = read_inputs(model, options.ranged)
-        unknowns = tuple(map(_within_the_orders, inputs, bounds.unknowns))
+        pairs = list(map(partial(_narrowed, model), inputs, bounds.unknowns))
+    unknowns = tuple(own for own, _ in pairs)
     notes = [
-        f"{name} is estimated from {low:g} to {high:g}, since an order is above 0 and below 2."
-        for name, low, high in unknowns
-        if (name, low, high) not in bounds.unknowns
+        f"{own.name} is estimated from {own.low:g} to {own.high:g}, since {reason}."
+        for own, reason in pairs
+        if own not in bounds.unknowns
     ]
     observations = replace(observations, notes=(*observations.notes, *notes))
     spreads = _stated_spreads(options, bounds.spreads, observations, noise)
     return FitProblem(model, observations, unknowns, noise, spreads)
 
 
-def _within_the_orders(own: Input, bounds: Range) -> Range:
-    """People write order=0:1, and mean it."""
+def _narrowed(model: Model, own: Input, bounds: Range) -> tuple[Range, str]:
+    """To the values that have a meaning, and why. People write order=0:1, and mean it."""
     name, low, high = bounds
+    if symbol(name) in [term.args[1] for term in model.delayed] and high > 0:
+        return Range(name, max(low, 0), high), "it is a delay"
     if not own.orders:
-        return bounds
+        return bounds, ""
+    reason = "an order is above 0 and below 2"
     if low < 0 or high > 2:
-        raise InputError(f"an order is above 0 and below 2, but found {low:g}:{high:g}", (name,))
+        raise InputError(f"{reason}, but found {low:g}:{high:g}", (name,))
     low = low or min(_LOWEST_ORDER, high / 2)
-    return Range(name, low, max(_HIGHEST_ORDER, 1 + low / 2) if high == 2 else high)
+    return Range(name, low, max(_HIGHEST_ORDER, 1 + low / 2) if high == 2 else high), reason
 
 
-def spread_named(name: str, observations: Observations, noise: Noise) -> str:
+def _spread_named(name: str, observations: Observations, noise: Noise) -> str:
     """As the fit spells it. Spaces and letter case do not matter in a column's name."""
     kind, _, column = name.partition(".")
     if kind != noise.spread:
@@ -137,7 +142,7 @@ def _stated_spreads(
     for key, ranges in [("estimate", bounded), ("sigma", known)]:
         for written, low, high in ranges:
             with within(key):
-                name = spread_named(written, observations, noise)
+                name = _spread_named(written, observations, noise)
                 if name in stated:
                     raise InputError(f"{excerpt(name)} is given twice")
                 if low < 0:

@@ -11,6 +11,13 @@ from fodyn.output.figures.labels import typeset
 from fodyn.output.figures.panel import Axes
 from fodyn.reading.data.dates import UNITS
 
+# For ticks of years, months, days, hours, minutes and seconds.
+_FORMATS = {
+    "formats": ["%Y", "%b %Y", "%d %b", "%H:%M", "%H:%M", "%S.%f"],
+    "zero_formats": ["", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "", "%Y", "%Y", "%Y-%m-%d", "%Y-%m-%d %H:%M"],
+}
+
 
 def readings(clock: Clock, times: Floats) -> Any:
     if not isinstance(clock.origin, str):
@@ -45,4 +52,5 @@ def label_axis(clock: Clock, axes: Axes) -> None:
 
         ticks = dates.AutoDateLocator(minticks=3, maxticks=6)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(ticks)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))  # type: ignore[no-untyped-call]
+        labels = dates.ConciseDateFormatter(ticks, **_FORMATS)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(labels)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,10 +16,12 @@ from fodyn.output.figures.colours import BLACK, BLUE, GREY, VERMILION
 from fodyn.output.figures.labels import typeset, wrapped
 from fodyn.output.figures.legend import Legend, Look
 from fodyn.output.figures.panel import Axes, Drawing, Panel
+from fodyn.tasks.captions import caveat_of
 from fodyn.tasks.fit.clock import label_axis, readings, shared_clock
 from fodyn.tasks.fit.quantities import estimated_names
+from fodyn.tasks.fit.records import closed_ends
 from fodyn.tasks.ranges import shown_name
-from fodyn.tasks.result import View
+from fodyn.tasks.result import Drawn, View
 
 if TYPE_CHECKING:
     from fodyn.tasks.fit.result import FitResult
@@ -80,9 +83,17 @@ def in_time(view: View, fits: Sequence[Shown]) -> Panel:
         axes.margins(x=0.02)
 
     first, *others = (partial(draw, column) for column in view.names)
-    if len(view.names) > _MOST_STRIPS:
-        return Panel(first, view.title, frame=view.frame, beside=others)
-    return Panel(first, view.title, frame=view.frame, below=others)
+    caveats = [caveat_of([Drawn(own.result) for own in fits])]
+    if view.plot == "fit" and not all(
+        np.isfinite(own.result.band.curves[:, -1]).all() for own in fits
+    ):
+        caveats.append("the fit has no value at the end time")
+    panel = Panel(first, view.title, frame=view.frame, caveat="; ".join(filter(None, caveats)))
+    return (
+        replace(panel, beside=others)
+        if len(view.names) > _MOST_STRIPS
+        else replace(panel, below=others)
+    )
 
 
 def _mark(times: Any, values: Floats, look: Look, axes: Axes) -> None:
@@ -123,16 +134,16 @@ def _draw_fits(
     if not fits[0].label:
         legend.add("95% of the noise", color=BLUE, alpha=0.12, **_THICK)
         _fill(clock, band.times, band.scatter[row], BLUE, 0.12, axes)
-    scale = axes.yaxis.get_transform()
+    scale, share = axes.yaxis.get_transform(), 0.15 if axes.get_yscale() == "log" else 0.7
     ends = scale.transform(np.array([low, high]))
-    widest = scale.inverted().transform(ends + 0.7 * np.ptp(ends) * np.array([-1, 1]))
+    widest = scale.inverted().transform(ends + share * np.ptp(ends) * np.array([-1, 1]))
     axes.set_ylim(*np.clip(axes.get_ylim(), *widest))
 
 
 def _fill(
     clock: Clock, times: Floats, limits: Floats, colour: str, alpha: float, axes: Axes
 ) -> None:
-    low, high = limits.clip(-1e150, 1e150)
+    low, high = limits.clip(1e-150 if axes.get_yscale() == "log" else -1e150, 1e150)
     axes.fill_between(readings(clock, times), low, high, color=colour, alpha=alpha, linewidth=0)
 
 
@@ -148,7 +159,7 @@ def _draw_curves(own: Shown, column: str, clock: Clock, axes: Axes, legend: Lege
     legend.add("fit", **look)
     if result.refitted:
         look = legend.add("refit at order 1", **style, color=VERMILION, linestyle="--")
-        axes.plot(readings(clock, times), result.curves_at_order_one[row], **look)
+        axes.plot(readings(clock, times), result.curves_at_order_one[row], **look, zorder=2.6)
 
 
 def _draw_residuals(
@@ -216,7 +227,7 @@ def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend)
             linewidth=2.2,
             solid_capstyle="butt",
         )
-        for end, closed in zip(estimate.interval, estimate.closed, strict=True):
+        for end, closed in zip(estimate.interval, closed_ends(estimate), strict=True):
             if not closed:
                 bound = legend.add(
                     "end set by a bound", color=BLACK, marker="x", markersize=4, linestyle=""

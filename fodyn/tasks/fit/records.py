@@ -33,13 +33,18 @@ def aic(fitted: Fitted) -> float:
     return 2 * len(fitted.estimates) - 2 * fitted.log_likelihood
 
 
+def closed_ends(own: Estimate) -> tuple[bool, bool]:
+    """Those that the data set. A flat profile ends only for bounds, if only another unknown's."""
+    return (False, False) if own.status == "flat" else own.closed
+
+
 def _estimate_record(own: Estimate) -> Record:
     return {
         "value": own.value,
         "interval": list(own.interval),
         "identifiable": own.identifiable,
         "status": own.status,
-        "closed": list(own.closed),
+        "closed": list(closed_ends(own)),
         "bounds": list(own.bounds),
         "error": own.error,
         "partners": list(own.partners),

@@ -24,7 +24,7 @@ from fodyn.output.json_data import Record
 from fodyn.tasks.captions import with_the_operator
 from fodyn.tasks.fit import figures, posterior, quantities, records, tables
 from fodyn.tasks.fit.checks import read_plan, read_problem, with_new_parameters
-from fodyn.tasks.fit.fitted_model import SIGNATURE, ready_to_run
+from fodyn.tasks.fit.fitted_model import SIGNATURE, check_replaceable, ready_to_run
 from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.ranges import with_a_start
 from fodyn.tasks.result import Drawn, Result, View, Work
@@ -94,8 +94,10 @@ class FitResult(Result, Fit):
         Parameters
         ----------
         file : path
+            It may replace only a model that was written in this way.
         """
-        write_files({Path(file).expanduser(): self.model_file()})
+        check_replaceable(path := Path(file).expanduser(), "file")
+        write_files({path: self.model_file()})
 
     def highlights(self) -> list[Block]:
         return [tables.estimates_table(self), *tables.verdict(self)]

@@ -11,7 +11,7 @@ from fodyn.model.expression import symbols
 from fodyn.output.blocks import Block, Paragraph, Table
 from fodyn.output.numbers import real, right_digits, uncertain
 from fodyn.tasks.captions import operator_text
-from fodyn.tasks.fit.records import aic
+from fodyn.tasks.fit.records import aic, closed_ends
 
 _STATUS = {
     "identified": "identified",
@@ -51,7 +51,7 @@ def estimate_text(own: Estimate) -> str:
 
 
 def interval_text(own: Estimate) -> str:
-    ends = zip(own.interval, own.closed, strict=True)
+    ends = zip(own.interval, closed_ends(own), strict=True)
     return " to ".join(_number(own, end) + "*" * (not closed) for end, closed in ends)
 
 
@@ -141,7 +141,7 @@ def p_text(comparison: Comparison) -> str:
     least, most = comparison.p_values
     if most < 1e-6:  # so far out, no approximation gives the digits
         return "p < 1e-06"
-    if most - least > 0.1 * most:
+    if comparison.deviance and most - least > 0.1 * most:
         return "p is " + " to ".join(dict.fromkeys([real(least, 1), real(most, 1)]))
     return f"p = {real(comparison.p_value, 2)}"
 
