@@ -68,6 +68,7 @@ class Fleet:
         operator = operator_at(self._model, points)
         program = stepping_kernel(self._system, self._scheme, operator.order, LANES, [_Sampler()])
         lengths = {"sample_steps": len(steps) + 1, "samples": len(steps)}
+        lags = np.empty((len(points), 0))
         if self._system.delays:
             lags = lags_in_steps(self._system, points, self._scheme.step)
             lengths[LINES] = rows_needed(lags, self._scheme.steps, LANES)
@@ -76,7 +77,7 @@ class Fleet:
         for first in range(0, len(points), spaces.count * LANES):
             rows = slice(first, first + spaces.count * LANES)
             own = Kernel._make(p[rows] if isinstance(p, np.ndarray) else p for p in operator)
-            buffers = self._filled(spaces, points[rows], own, steps)
+            buffers = self._filled(spaces, points[rows], own, lags[rows], steps)
             self._run(spaces, len(buffers["state"]), int(steps[-1]))
             by_lane = buffers["samples"][:, : len(steps)].transpose(0, 3, 1, 2)
             states[rows].reshape(by_lane.shape)[...] = by_lane
@@ -89,7 +90,7 @@ class Fleet:
         return kept[1]
 
     def _filled(
-        self, spaces: Workspaces, points: Points, operator: Kernel, steps: Integers
+        self, spaces: Workspaces, points: Points, operator: Kernel, lags: Floats, steps: Integers
     ) -> Buffers:
         system, step, groups = self._system, self._scheme.step, len(points) // LANES
         buffers = spaces.cleared(groups)
@@ -98,7 +99,7 @@ class Fleet:
             rules = METHODS[self._scheme.method].rules
             FullMemory.fill_many(buffers, operator.order, points.initial_rate, step, rules)
         if system.delays:
-            self._fill_lines(buffers, points)
+            self._fill_lines(buffers, points, lags)
         if self._model.jumps_at_the_start:
             buffers["state"][...] = self._jumped(points, operator)
         buffers["sample_steps"][:, : len(steps), 0] = steps
@@ -106,18 +107,17 @@ class Fleet:
         buffers["samples"][:, 0] = buffers["state"]
         return buffers
 
-    def _fill_lines(self, buffers: Buffers, points: Points) -> None:
+    def _fill_lines(self, buffers: Buffers, points: Points, lags: Floats) -> None:
         """As those of one wide batch."""
         groups, rows, delays, _ = buffers[LINES].shape
         weights = ("delay_share", "delay_newer", "delay_older", "delay_first")
         wide = {name: np.zeros((delays, len(points))) for name in weights}
         wide[LINES] = np.zeros((rows, delays, len(points)))
         ahead = np.zeros((delays, len(points), 1))
-        lags = lags_in_steps(self._system, points, self._scheme.step)
         others = {"delay_ahead": ahead, "delay_last_row": buffers["delay_last_row"]}
         fill_lines(wide | others, self._system, points, lags, self._scheme.step)
         for name, values in (wide | {"delay_ahead": ahead[..., 0]}).items():
-            by_group = np.moveaxis(values.reshape(*values.shape[:-1], groups, LANES), -2, 0)
+            by_group = values.reshape(-1, groups, LANES).swapaxes(0, 1)
             buffers[name][...] = by_group.reshape(buffers[name].shape)
 
     def _jumped(self, points: Points, operator: Kernel) -> Floats:

@@ -32,7 +32,7 @@ def draw_corner(
         legend.add(f"{share:.0%} of the draws", color=shade, linewidth=6, solid_capstyle="butt")
     look = legend.add(mark, color=VERMILION, marker="+", markersize=5, linestyle="none")
     side = 1 / (count - _GAP)
-    for row, column in zip(*np.tril_indices(count), strict=True):
+    for row, column in np.transpose(np.tril_indices(count)).tolist():
         corner = column * side, (count - 1 - row) * side
         cell = axes.inset_axes((*corner, (1 - _GAP) * side, (1 - _GAP) * side))
         cell.tick_params(labelsize=points, length=2, pad=1, labelleft=not column)

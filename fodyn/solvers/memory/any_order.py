@@ -20,6 +20,7 @@ _NODES = chebpts1(11)
 _DEGREES = np.arange(len(_NODES))
 _TO_SERIES = np.linalg.inv(chebvander(_NODES, len(_NODES) - 1))
 _MARGIN = 1e-9  # from order 1, where the proxies' weights vanish and their scale has a pole
+_AT_ONCE = 16  # orders. For more, BLAS starts threads, which cost more than they save
 _WITH_THE_STEP = ("near_weight", "far_weight", "newest_weight", "early_correction")
 _RECIPROCAL = "proxy_scale"
 
@@ -33,8 +34,10 @@ def interpolated(orders: Floats, step: float, rules: tuple[Rule, ...]) -> dict[s
     layout = _layout(rules)
     numbers = np.empty((len(flat), max(part.stop for part, _ in layout.values())))
     for panel in set(panels.tolist()):
-        rows = panels == panel
-        numbers[rows] = terms[rows] @ _series(panel, step, rules)
+        inside, series = np.flatnonzero(panels == panel), _series(panel, step, rules)
+        for first in range(0, len(inside), _AT_ONCE):
+            rows = inside[first : first + _AT_ONCE]
+            numbers[rows] = terms[rows] @ series
     tables = {
         name: numbers[:, part].reshape(*orders.shape, *shape)
         for name, (part, shape) in layout.items()

@@ -44,11 +44,7 @@ def _cells(own: Summary) -> list[str]:
 
 
 def _digits(value: float, error: float) -> str:
-    """Those that are right, or with the error where that would leave fewer than two."""
-    text = right_digits(value, error)
-    if text and abs(value) >= 10.0 ** (math.ceil(math.log10(2 * error or 1e-300)) + 1):
-        return text
-    return uncertain(value, error)
+    return right_digits(value, error) or uncertain(value, error)
 
 
 def record(posterior: Posterior) -> Record:
