@@ -11,6 +11,7 @@ from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.priors import Prior, priors_of
 from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.analysis.fitting.remarks import is_exact
 from fodyn.analysis.fitting.sampling.density import Density
 from fodyn.analysis.fitting.sampling.diagnostics import Mixing
 from fodyn.analysis.fitting.sampling.doubts import doubts
@@ -25,7 +26,7 @@ _ENDS = np.array([1 - LEVEL, 1 + LEVEL]) / 2
 @dataclass(frozen=True)
 class Sampling:
     priors: Mapping[str, Prior] = field(default_factory=dict)  # those that are stated
-    draws: int | None = None  # at least so many are kept. None goes on until they have mixed
+    draws: int | None = None  # at least so many are kept
 
     def priors_for(self, problem: FitProblem) -> dict[str, Prior]:
         """Every prior. This refuses all that can be refused before the fit."""
@@ -97,6 +98,7 @@ def sample_posterior(
 ) -> Posterior:
     """With a `free_step`, the fit's own is halved or doubled to suit the draws."""
     likelihood = Likelihood(fitted.problem, fitted.scheme, threads)
+    free_step &= not is_exact(fitted)  # no step is fine enough for data without noise
     return sample_with(likelihood, fitted, sampling, seed, free_step)
 
 

@@ -1,6 +1,5 @@
 """The posterior as a table, a record and a corner plot."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 

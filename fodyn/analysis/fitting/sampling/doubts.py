@@ -1,7 +1,7 @@
 """What a posterior must say of itself."""
 
 from collections.abc import Iterator
-from itertools import compress
+from itertools import combinations, compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,12 +11,13 @@ from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.sampling.density import Density
 from fodyn.analysis.fitting.sampling.diagnostics import GOOD_ESS, GOOD_R_HAT
 from fodyn.analysis.fitting.sampling.modes import Modes
-from fodyn.arrays import Floats
+from fodyn.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     from fodyn.analysis.fitting.sampling.schedule import Chains
 
 _MATTERS = 0.01  # of the mass
+_COUNTED = 8000  # draws
 _MOVED = 0.1  # standard deviations, by the solver's error
 _HARDLY_NARROWER = 0.8  # of the prior's width
 
@@ -67,32 +68,45 @@ def _of_the_step(chains: "Chains") -> Iterator[str]:
 
 
 def _of_the_modes(density: Density, modes: Modes, places: Floats) -> Iterator[str]:
-    sketch, names = modes.sketch, list(density.priors)
+    if len(modes.shares) == 1:
+        return
+    sketch, places = modes.sketch, places[:: max(1, len(places) // _COUNTED)]
     nearest = sketch.log_parts(places).argmax(axis=0)
-    visits = np.bincount(nearest, minlength=len(modes.shares)) / len(places)
-    main, values = int(visits.argmax()), density.values(sketch.centres)
-    for other in np.flatnonzero(np.maximum(visits, modes.shares) > _MATTERS).tolist():
-        if other == main or not _are_apart(modes, main, other, places):
-            continue
-        widths = np.diagonal(sketch.shapes[main] + sketch.shapes[other])
-        k = int(np.argmax((sketch.centres[main] - sketch.centres[other]) ** 2 / widths))
-        where = f"near {names[k]} = {values[other, k]:.3g}"
-        if visits[other] < _MATTERS / 10:
-            yield (
-                f"the draws all but miss a mode {where}, which may hold "
-                f"{modes.shares[other]:.0%} of the posterior. Sample it alone, with narrower bounds"
-            )
+    groups = _groups(modes, places)
+    visits = np.bincount(groups[nearest], minlength=groups.max() + 1) / len(places)
+    shares = np.bincount(groups, modes.shares)
+    shown = [g for g in np.argsort(-visits).tolist() if max(visits[g], shares[g]) > _MATTERS]
+    if len(shown) < 2:
+        return
+    # Each is told by its largest mode, and by the unknown in which they differ most clearly.
+    tops = [int(np.argmax(groups == g)) for g in shown]
+    widths = np.diagonal(sketch.shapes[tops], axis1=1, axis2=2).sum(axis=0)
+    clarity = sketch.centres[tops].var(axis=0) / widths
+    k = int(clarity[: len(density.likelihood.problem.unknowns) or None].argmax())
+    name, values = list(density.priors)[k], density.values(sketch.centres[tops])[:, k]
+    found = []
+    for group, value in zip(shown, values, strict=True):
+        if visits[group] > _MATTERS / 10:
+            found.append(f"{100 * visits[group]:.2g}% near {name} = {value:.3g}")
         else:
             yield (
-                f"the posterior has separate modes: {visits[main]:.0%} of the draws are near "
-                f"{names[k]} = {values[main, k]:.3g}, and {visits[other]:.1%} {where}. Its means "
-                "and intervals span both"
+                f"the draws all but miss a mode near {name} = {value:.3g}, which may hold "
+                f"{shares[group]:.0%} of the posterior. Sample it alone, with narrower bounds"
             )
-    if modes.left_out > _MATTERS:
+    if len(found) > 1:
         yield (
-            f"the posterior has more modes than the {len(modes.shares)} that were followed, and "
-            f"the others may hold {modes.left_out:.0%} of it. Narrow the bounds"
+            f"the posterior has {len(found)} separate modes, with {', '.join(found[:4])}"
+            f"{', and more' * (len(found) > 4)}. Its means and intervals span them all"
         )
+
+
+def _groups(modes: Modes, places: Floats) -> Integers:
+    """A number for each mode, which it shares with those that a ridge joins it to."""
+    groups = np.arange(len(modes.shares))
+    for one, other in combinations(range(len(groups)), 2):
+        if groups[one] != groups[other] and not _are_apart(modes, one, other, places):
+            groups[groups == groups[other]] = groups[one]
+    return groups
 
 
 def _are_apart(modes: Modes, one: int, other: int, places: Floats) -> bool:
@@ -120,7 +134,8 @@ def _of_the_widths(density: Density, values: Floats) -> Iterator[str]:
 def _of_a_conflict(density: Density, values: Floats, fitted: Fitted) -> Iterator[str]:
     """Under flat priors, twice a draw's fall from the summit is about chi-squared."""
     some = values[:: max(1, len(values) // 256)]
-    fall = fitted.log_likelihood - np.quantile(density.log_likelihood(some), 0.9)
+    heights = density.under(fitted.scheme).log_likelihood(some)
+    fall = fitted.log_likelihood - np.quantile(heights, 0.9, method="higher")
     if 2 * fall > special.chdtri(density.size, 0.001) and fitted.curvature.left_over.min() > 1.5:
         yield (
             "the priors hold the posterior away from the best fit: nine in ten draws have a "

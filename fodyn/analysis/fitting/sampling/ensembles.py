@@ -11,14 +11,12 @@ import numpy as np
 from scipy import special
 
 from fodyn.analysis.fitting.sampling.density import Density
-from fodyn.analysis.fitting.sampling.mixture import Mixture, spared
 from fodyn.analysis.fitting.sampling.modes import Modes
 from fodyn.arrays import Floats
 
 ENSEMBLES = 4
 _DISPERSION = 2  # of the starts, over the modes' own widths
 _SHARES = (0.6, 0.3, 0.1)  # of jumps, of differential evolution, and of short steps of it
-_MOST_PARTS = 6  # that a sketch gains, to follow a curved or skewed posterior
 _FITTED_DRAWS = 4096
 
 
@@ -95,24 +93,17 @@ class Ensembles:
             strays = own < min(floor, np.median(own))
             places[strays] = random.choice(places[~strays], strays.sum())
 
-    def learn(self, chains: Floats, detailed: bool) -> None:
-        """Fit each sketch to its ensemble's earlier draws, which are then not to be used."""
+    def learn(self, chains: Floats, parts: int = 0) -> None:
+        """Fit each sketch to its ensemble's draws, which are then not to be used.
+
+        It gains up to so many parts, to follow a posterior that is curved or skewed.
+        """
         for k, random in enumerate(self._randoms):
             places = random.permutation(chains[k].reshape(-1, self.density.size))[:_FITTED_DRAWS]
             sketch = self._sketches[k]
-            if detailed and len(sketch.weights) == len(self._modes.heights):
-                sketch = _with_more_parts(sketch, places)
-            for _ in range(12 if detailed else 2):
+            room = len(places) // (8 * self.density.size**2) - len(sketch.weights)
+            if (gained := min(parts, room)) > 0:
+                sketch = sketch.with_parts_at(places[:gained])
+            for _ in range(16 if parts else 2):
                 sketch = sketch.refitted(places)
             self._sketches[k] = sketch
-
-
-def _with_more_parts(sketch: Mixture, places: Floats) -> Mixture:
-    """About some of these draws, as far as they are enough to tell the shapes."""
-    centres = places[: min(_MOST_PARTS, len(places) // (8 * places.shape[1] ** 2))]
-    nearest = sketch.log_parts(centres).argmax(axis=0)
-    return Mixture(
-        spared(np.append(sketch.weights, np.full(len(centres), 1 / _MOST_PARTS))),
-        np.concatenate([sketch.centres, centres]),
-        np.concatenate([sketch.shapes, sketch.shapes[nearest] / 2]),
-    )

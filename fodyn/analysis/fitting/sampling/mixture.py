@@ -54,6 +54,15 @@ class Mixture:
         lengths = widening * np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (count, 1)))
         return np.asarray(self.centres[parts] + lengths * (self._roots[parts] @ normal)[..., 0])
 
+    def with_parts_at(self, places: Floats) -> "Mixture":
+        """Each is a smaller copy of the part that it lies in."""
+        nearest, count = self.log_parts(places).argmax(axis=0), len(places)
+        return Mixture(
+            spared(np.append(self.weights, np.full(count, 1 / count))),
+            np.concatenate([self.centres, places]),
+            np.concatenate([self.shapes, self.shapes[nearest] / 2]),
+        )
+
     def refitted(self, places: Floats) -> "Mixture":
         """Moved toward these draws, by one step of expectation and maximisation."""
         shares = np.exp(self.log_parts(places) - self.log_density(places))

@@ -22,7 +22,6 @@ _LONGEST_STEP = 2.0
 _NUDGE = 1e-6
 _LEAST_BEND = 0.1  # the tails of a flat prior are straight, and yet end within a few units
 _NEGLIGIBLE = 1e-6  # of the largest mass, which leaves room for Laplace's error
-_MOST_MODES = 16
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,6 @@ class Modes:
     sketch: Mixture
     heights: Floats
     shares: Floats  # of the mass, roughly
-    left_out: float  # the share of those beyond the most that are followed
 
 
 def find_modes(density: Density, summits: Floats, random: np.random.Generator) -> Modes:
@@ -52,9 +50,9 @@ def find_modes(density: Density, summits: Floats, random: np.random.Generator) -
             distinct.append(row)
     shares = np.zeros(len(places))
     shares[distinct] = special.softmax((heights + every.log_volumes)[distinct])
-    kept = np.argsort(-shares)[: min(_MOST_MODES, np.sum(shares > _NEGLIGIBLE * shares.max()))]
+    kept = np.argsort(-shares)[: np.sum(shares > _NEGLIGIBLE * shares.max())]
     sketch = Mixture(spared(shares[kept]), places[kept], shapes[kept])
-    return Modes(sketch, heights[kept], shares[kept], 1 - shares[kept].sum())
+    return Modes(sketch, heights[kept], shares[kept])
 
 
 @quietly
@@ -92,9 +90,8 @@ def _slopes_and_bends(density: Density, places: Floats) -> tuple[Floats, Floats]
         for own in density.means_and_spreads(density.values(moved.reshape(-1, size)))
     )
     heights = likelihood.log(means, spreads)
-    noise = np.log(
-        likelihood.problem.noise.deviation(means[:, :1], spreads[..., likelihood.series_of])
-    )
+    held = np.broadcast_to(means[:, :1], means.shape)
+    noise = np.log(likelihood.problem.noise.deviation(held, spreads[..., likelihood.series_of]))
     # A normal observation tells (d mean / sd)^2 + 2 (d log sd)^2.
     changes = [
         likelihood.gaps(means[:, 1:], means[:, :1], spreads[:, :1]),

@@ -16,6 +16,7 @@ _WARM_UP = (16, 16, 32)  # steps, after each of which strays are recalled
 _KEPT = 100  # draws of each walker
 _FEWEST_KEPT = 8
 _THINNING = 4  # in the first round
+_NEW_PARTS = 8  # of each sketch, before each round
 _CHECKED = 256  # draws, at half the step
 # The budget is counted and not timed, so that a seed gives one result.
 _BUDGET = 30  # seconds, by Scheme.seconds
@@ -34,38 +35,68 @@ class Chains:
 def run_chains(
     density: Density, modes: Modes, draws: int | None, free_step: bool, random: np.random.Generator
 ) -> Chains:
-    """Only the last round is kept, and nothing adapts during it. `draws` allows just one."""
-
-    def some_values(places: Floats) -> Floats:
-        return density.values(random.choice(places.reshape(-1, density.size), _CHECKED))
-
-    walkers = _walkers(density, draws)
-    ensembles, count, steps = Ensembles(density, modes, walkers, random), ENSEMBLES * walkers, 0
-    for length in _WARM_UP:
-        places, steps = ensembles.advance(length)[:, :, length // 2 :], steps + length
-        ensembles.recall_strays()
-        ensembles.learn(places, detailed=False)
-        if free_step and steps == length:
-            ensembles.density = suited(density, some_values(ensembles.places), may_coarsen=True)
-    places, steps = ensembles.advance(32, 2), steps + 64
-    kept, thinning = _KEPT, _THINNING
-    if draws:
-        kept = max(math.ceil(draws / count), _FEWEST_KEPT)
-        thinning = 2 * _THINNING
-    while True:
-        if free_step:
-            ensembles.density = suited(ensembles.density, some_values(places), may_coarsen=False)
-        ensembles.learn(places, detailed=True)
-        places, steps = ensembles.advance(kept, thinning), steps + kept * thinning
-        mixing = [Mixing.of(own) for own in np.moveaxis(places, -1, 0)]
-        affordable = (_BUDGET / _seconds(ensembles.density) / count - steps) / (kept * thinning)
-        if draws or all(own.is_good for own in mixing) or affordable < 1.5:
-            break
+    """Only the last round is kept, and nothing adapts during it."""
+    run = _Run(Ensembles(density, modes, _walkers(density, draws), random), free_step, random)
+    wanted = max(math.ceil(draws / run.walkers), _FEWEST_KEPT) if draws else _KEPT
+    kept = min(wanted, _KEPT)
+    thinning = int(np.clip(run.steps_left / _KEPT, 1, _THINNING))
+    chains = run.round(kept, thinning)
+    while not _is_enough(chains) and (affordable := run.steps_left / (kept * thinning)) >= 2:
         # R-hat's excess over 1 falls as the inverse of the length.
-        needed = 1.5 * (max(own.r_hat for own in mixing) - 1) / (GOOD_R_HAT - 1)
-        thinning = int(thinning * min(max(needed, 2), 4, affordable))
-    error = step_error(ensembles.density, some_values(places))
-    return Chains(ensembles.density, places, mixing, error, steps * count)
+        needed = 1.5 * (max(own.r_hat for own in chains.mixing) - 1) / (GOOD_R_HAT - 1)
+        thinning = int(thinning * min(max(needed, 2), 3, affordable))
+        chains = run.round(kept, thinning)
+    return run.round(wanted, thinning) if wanted > kept else chains
+
+
+def _is_enough(chains: Chains) -> bool:
+    """More steps between draws that are nearly independent would not help."""
+    independent = 0.7 * chains.places[..., 0].size
+    return all(
+        own.is_good or (own.ess > independent and own.r_hat < 1 + 0.3 / chains.places.shape[2])
+        for own in chains.mixing
+    )
+
+
+class _Run:
+    def __init__(self, ensembles: Ensembles, free_step: bool, random: np.random.Generator) -> None:
+        """This warms the walkers up."""
+        self._ensembles, self._free_step, self._random = ensembles, free_step, random
+        self.walkers, self._steps = len(ensembles.places), 0
+        for stage, length in enumerate(_WARM_UP):
+            self._advance(length)
+            ensembles.recall_strays()
+            ensembles.learn(self._places[:, :, length // 2 :])
+            if not stage:
+                self._suit_the_step(may_coarsen=True)
+        self._advance(32, 2)
+
+    @property
+    def steps_left(self) -> float:
+        return _BUDGET / _seconds(self._ensembles.density) / self.walkers - self._steps
+
+    def round(self, kept: int, thinning: int) -> Chains:
+        self._suit_the_step(may_coarsen=False)
+        self._ensembles.learn(self._places, _NEW_PARTS)
+        self._advance(kept, thinning)
+        density, places = self._ensembles.density, self._places
+        mixing = [Mixing.of(own) for own in np.moveaxis(places, -1, 0)]
+        error = step_error(density, self._some_values())
+        return Chains(density, places, mixing, error, self._steps * self.walkers)
+
+    def _advance(self, kept: int, thinning: int = 1) -> None:
+        self._places: Floats = self._ensembles.advance(kept, thinning)
+        self._steps += kept * thinning
+
+    def _suit_the_step(self, may_coarsen: bool) -> None:
+        if self._free_step:
+            ensembles = self._ensembles
+            ensembles.density = suited(ensembles.density, self._some_values(), may_coarsen)
+
+    def _some_values(self) -> Floats:
+        """From the later half of the latest draws."""
+        density, later = self._ensembles.density, self._places[:, :, self._places.shape[2] // 2 :]
+        return density.values(self._random.choice(later.reshape(-1, density.size), _CHECKED))
 
 
 def _seconds(density: Density) -> float:
