@@ -10,10 +10,14 @@ from fodyn.analysis.fitting.priors import Prior
 from fodyn.arrays import Floats
 from fodyn.solvers.scheme import Scheme
 
+_SHARPNESS = 16
+
 
 class Density:
-    """A place is log((value - low)/(high - value)), so near a bound of 0 it is a logarithm.
+    """A place is the logarithm of a value's share of its range, until that is nearly 1.
 
+    There it turns to run to infinity: share^k = expit(k place). So a ridge such as
+    a b = constant is straight nearly up to the bounds, where the logit, with k = 1, bends it.
     Arrays of places and of values have the unknowns and then the unknown spreads last.
     """
 
@@ -28,15 +32,15 @@ class Density:
         return Density(self.likelihood.under(scheme), self.priors)
 
     def values(self, places: Floats) -> Floats:
-        inward = (self._high - self._low) * special.expit(-np.abs(places))
-        return np.asarray(np.where(places < 0, self._low + inward, self._high - inward))
+        logs, width = special.log_expit(_SHARPNESS * places) / _SHARPNESS, self._high - self._low
+        near_ends = self._low + width * np.exp(logs), self._high + width * np.expm1(logs)
+        return np.asarray(np.where(logs < -1, *near_ends))
 
     def places(self, values: Floats) -> Floats:
         """What is on a bound, or beyond it, is moved a little inside."""
-        margin = 1e-6 * (self._high - self._low)
-        gaps = values - self._low, self._high - values
-        above, below = (np.where(gap > 0, gap, margin) for gap in gaps)
-        return np.asarray(np.log(above / below))
+        shares = (values - self._low) / (self._high - self._low)
+        logs = _SHARPNESS * np.log(np.select([shares <= 0, shares >= 1], [1e-6, 1 - 1e-4], shares))
+        return np.asarray((logs - np.log(-np.expm1(logs))) / _SHARPNESS)
 
     def prior_quantiles(self, shares: Floats) -> Floats:
         columns = zip(self.priors.values(), shares.T, strict=True)
@@ -45,8 +49,8 @@ class Density:
     @quietly
     def prior_terms(self, places: Floats, values: Floats) -> Floats:
         """The logarithm of each prior's density, with that of d value / d place."""
-        distance = np.abs(places)
-        terms = -distance - 2 * np.log1p(np.exp(-distance))
+        sharp = _SHARPNESS * places
+        terms = special.log_expit(sharp) * (1 + 1 / _SHARPNESS) - sharp
         for column, prior in enumerate(self.priors.values()):
             terms[..., column] += prior.log_density(values[..., column])
         return np.asarray(terms)

@@ -40,7 +40,7 @@ class Ensembles:
         self, density: Density, modes: Modes, walkers: int, random: np.random.Generator
     ) -> None:
         """`walkers` is the even number in each."""
-        self.density, self._modes, self._walkers = density, modes, walkers
+        self.density, self.modes, self._walkers = density, modes, walkers
         self._randoms, self._sketches = random.spawn(ENSEMBLES), [modes.sketch] * ENSEMBLES
         self._moves_random = np.random.RandomState(random.integers(2**32, size=4)).get_state()
         self.places = np.concatenate([self._starts(own) for own in self._randoms])
@@ -49,7 +49,7 @@ class Ensembles:
         """Drawn again, and ever nearer to the modes, where they give no likelihood."""
         places, lost = np.empty((self._walkers, self.density.size)), np.arange(self._walkers)
         for attempt in range(60):
-            places[lost] = self._modes.sketch.draw(len(lost), random, _DISPERSION * 0.7**attempt)
+            places[lost] = self.modes.sketch.draw(len(lost), random, _DISPERSION * 0.7**attempt)
             if not len(lost := lost[np.isinf(self.density(places[lost]))]):
                 break
         return places
@@ -86,7 +86,7 @@ class Ensembles:
 
     def recall_strays(self) -> None:
         """For the warm-up: a walker far below every mode that matters joins one of its fellows."""
-        floor = self._modes.heights.min() - special.chdtri(self.density.size, 1e-6) / 2
+        floor = self.modes.heights.min() - special.chdtri(self.density.size, 1e-6) / 2
         heights = self.density(self.places).reshape(ENSEMBLES, -1)
         by_ensemble = self.places.reshape(ENSEMBLES, self._walkers, -1)
         for places, own, random in zip(by_ensemble, heights, self._randoms, strict=True):

@@ -68,7 +68,7 @@ class _Run:
             ensembles.recall_strays()
             ensembles.learn(self._places[:, :, length // 2 :])
             if not stage:
-                self._suit_the_step(may_coarsen=True)
+                self._suit_the_step(ensembles.density.values(ensembles.modes.sketch.centres))
         self._advance(32, 2)
 
     @property
@@ -76,7 +76,7 @@ class _Run:
         return _BUDGET / _seconds(self._ensembles.density) / self.walkers - self._steps
 
     def round(self, kept: int, thinning: int) -> Chains:
-        self._suit_the_step(may_coarsen=False)
+        self._suit_the_step()
         self._ensembles.learn(self._places, _NEW_PARTS)
         self._advance(kept, thinning)
         density, places = self._ensembles.density, self._places
@@ -88,10 +88,10 @@ class _Run:
         self._places: Floats = self._ensembles.advance(kept, thinning)
         self._steps += kept * thinning
 
-    def _suit_the_step(self, may_coarsen: bool) -> None:
+    def _suit_the_step(self, modes: Floats | None = None) -> None:
         if self._free_step:
             ensembles = self._ensembles
-            ensembles.density = suited(ensembles.density, self._some_values(), may_coarsen)
+            ensembles.density = suited(ensembles.density, self._some_values(), modes)
 
     def _some_values(self) -> Floats:
         """From the later half of the latest draws."""

@@ -32,19 +32,26 @@ def _change(one: Floats, other: Floats) -> float:
     return float(np.nan_to_num(weights.std() / weights.mean(), nan=np.inf))
 
 
-def suited(density: Density, values: Floats, may_coarsen: bool) -> Density:
-    """Under the longest step that will do for these draws."""
+def suited(density: Density, values: Floats, modes: Floats | None) -> Density:
+    """Under a step that will do for these draws.
+
+    Given the `modes`, it is the longest that also keeps each of them, however few draws it has.
+    """
     model, scheme = density.likelihood.problem.model, density.likelihood.scheme
     if scheme.method == ITERATION or scheme.tolerance:
         return density
     while (error := step_error(density, values)) > _ACCEPTED and scheme.seconds(
         model
     ) < _AFFORDABLE:
-        density, may_coarsen = density.under(scheme := scheme.refined(2)), False
-    reference = density.log_likelihood(values)
-    while may_coarsen and scheme.steps >= 2 * _FEWEST_STEPS:
+        density, modes = density.under(scheme := scheme.refined(2)), None
+    if modes is None:
+        return density
+    at_the_draws, at_the_modes = density.log_likelihood(values), density.log_likelihood(modes)
+    while scheme.steps >= 2 * _FEWEST_STEPS:
         coarser = density.under(scheme := replace(scheme, step=2 * scheme.step))
-        if error + SAFETY * _change(coarser.log_likelihood(values), reference) > _ACCEPTED:
+        change = SAFETY * _change(coarser.log_likelihood(values), at_the_draws)
+        keeps_them = np.allclose(coarser.log_likelihood(modes), at_the_modes, rtol=0, atol=0.1)
+        if error + change > _ACCEPTED or not keeps_them:
             break
         density = coarser
     return density
