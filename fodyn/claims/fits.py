@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
+from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.outcome import Outcome
@@ -12,10 +13,8 @@ from fodyn.model.expression import substitute, symbols
 from fodyn.model.inputs import Input
 from fodyn.model.orders import ORDER
 from fodyn.model.theory import REPRODUCTION_NUMBER, Formula
-from fodyn.tasks.fit.checks import read_problem
-from fodyn.tasks.fit.quantities import ORDER_ONE, claim_name, is_loose
-from fodyn.tasks.fit.result import FitResult
-from fodyn.tasks.fit.tables import interval_text, verdict_text
+from fodyn.tasks.estimates import interval_text, verdict_text
+from fodyn.tasks.fitted_values import ORDER_ONE, claim_name, is_loose
 from fodyn.tasks.task import Task
 
 NEEDS_A_MODEL = (
@@ -41,11 +40,11 @@ def check_names(task: Task, used: set[str]) -> None:
 
 
 def supports_memory(claimed: bool, task: Task) -> Test:
-    if not all(read_problem(run.model, run.options).free_orders for run in task.runs):
+    if any("p_value" not in task.type.result.claim_names(r.model, r.options) for r in task.runs):
         raise InputError(f"the task '{task.name}' estimates no order, so it compares nothing")
 
     def test(run: Evidence) -> Outcome:
-        comparison = cast(FitResult, run.result).comparison
+        comparison = cast(Fit, run.result).comparison
         assert comparison
         found = {"supported": True, "not supported": False}.get(comparison.verdict)
         text = verdict_text(comparison)
@@ -84,7 +83,7 @@ def allowing_for_the_data(test: Test, formulas: Sequence[Formula], is_a_conditio
 
 
 def _estimates_in(run: Evidence, formulas: Sequence[Formula]) -> list[tuple[Fitted, str]]:
-    result = cast(FitResult, run.result)
+    result = cast(Fit, run.result)
     model, fitted = result.model, result.fitted
     inputs = [Input.of(model, name) for name in fitted.problem.names]
     kept = [name for own in inputs for name in own.parameters]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fodyn.analysis.equilibria.newton import Equations
 from fodyn.analysis.equilibria.totals import anchored
+from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.measures.measurement import MATCHES
 from fodyn.analysis.measures.of_a_solution import measure_solution
 from fodyn.analysis.measures.of_equilibria import (
@@ -42,8 +43,7 @@ from fodyn.model.model import Model
 from fodyn.model.orders import ORDER
 from fodyn.model.theory import Formula
 from fodyn.tasks.curves import CurveResult
-from fodyn.tasks.fit.quantities import values_of
-from fodyn.tasks.fit.result import FitResult
+from fodyn.tasks.fitted_values import values_of
 from fodyn.tasks.task import Task
 
 _BISECTED = 1e-10  # a relative error
@@ -115,7 +115,7 @@ def scopes(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[B
 
 def _without_measures(run: Evidence, formulas: Sequence[Formula], at: str | None) -> list[Bounded]:
     model, used = run.model, names_in(formulas)
-    if isinstance(run.result, FitResult):
+    if isinstance(run.result, Fit):
         return [bounded_scope(model, None, None) | values_of(run.result, wide=run.wide)]
     measured, past, state, time = {}, {}, None, math.nan
     if run.last_state:

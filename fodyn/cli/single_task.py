@@ -16,6 +16,7 @@ from fodyn.cli.status import DONE, NOT_AS_EXPECTED
 from fodyn.errors import InputError, excerpt
 from fodyn.files import Content, check_writable, write_files
 from fodyn.model.loading import model_from
+from fodyn.model.writing import check_replaceable
 from fodyn.output.csv_data import csv_lines
 from fodyn.output.figures import read_format
 from fodyn.output.json_data import dumps
@@ -138,10 +139,6 @@ def _destination(text: str, option: str) -> Path:
                 f"'{excerpt(text)}' is a folder or a device; expected a file", (option,)
             )
         if option == "write_model":
-            from fodyn.tasks.fit.fitted_model import (
-                check_replaceable,
-            )  # other commands start faster
-
             check_replaceable(path, option)
     check_writable(path)
     return path.resolve() if path.is_symlink() else path

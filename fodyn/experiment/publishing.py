@@ -13,13 +13,13 @@ from fodyn.experiment.plan import Experiment
 from fodyn.experiment.resolved import RESOLVED_SIGNATURE, assumptions, overridden, resolved_config
 from fodyn.experiment.running import Completed
 from fodyn.files import Content, check_writable, file_name, write_files
+from fodyn.model.writing import SIGNATURE as MODEL_SIGNATURE
 from fodyn.output.blocks import Picture
 from fodyn.output.csv_data import csv_lines
 from fodyn.output.figures import FORMATS
 from fodyn.output.json_data import dumps
 from fodyn.output.pages import SIGNATURE, as_html, as_markdown
 from fodyn.output.report import REPORT, Summary, index_blocks, report_blocks
-from fodyn.tasks.fit.fitted_model import SIGNATURE as MODEL_SIGNATURE
 from fodyn.tasks.task import Task
 
 Warn = Callable[[str, str], None]  # of a file, and its flaw

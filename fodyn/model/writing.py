@@ -1,13 +1,17 @@
 """A Model as a model file, which loads to the same model."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import yaml
 
+from fodyn.errors import InputError, excerpt
 from fodyn.model.model import Model
 from fodyn.model.theory import Formula, Theorem
 from fodyn.version import FORMAT
+
+SIGNATURE = "# A model that fodyn has fitted to data."
 
 
 class _Dumper(yaml.SafeDumper):
@@ -17,7 +21,20 @@ class _Dumper(yaml.SafeDumper):
 
 
 def model_text(model: Model) -> str:
-    return yaml.dump(_data(model), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
+    return f"{SIGNATURE}\n" + yaml.dump(
+        _data(model), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100
+    )
+
+
+def check_replaceable(path: Path, key: str) -> None:
+    """A model, a config or data that a person wrote are never written over."""
+    if path.is_file():
+        with path.open("rb") as stream:
+            if stream.read(len(SIGNATURE)) not in (b"", SIGNATURE.encode()):
+                reason = (
+                    f"{excerpt(str(path), 200)} is no fitted model, so fodyn will not replace it"
+                )
+                raise InputError(reason, (key,))
 
 
 def _data(model: Model) -> dict[str, Any]:

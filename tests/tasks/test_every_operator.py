@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 RUN, SWEEP, ORDERS = {"step": 1, "end": 300}, "r=0.1:3.1:16", "order=0.7:0.9:2"
 STARTS = "initial.x=0.9:1.1:2"
+DATA = {"t": [1, 2, 4, 8], "x": [0.93, 0.94, 0.97, 0.98]}
 ROWS = {
     "`simulate`": lambda m: fodyn.solve(m, **RUN),
     "`stability`": fodyn.stability,
@@ -27,6 +28,7 @@ ROWS = {
     "`map` of basins": lambda m: fodyn.basin_map(m, SWEEP, STARTS, **RUN),
     "`tabulate`": lambda m: fodyn.tabulate(m, ORDERS, show="mean(x)", **RUN),
     "`sensitivity`": lambda m: fodyn.sensitivity(m, "mean(x)", inputs=["r"], **RUN),
+    "`fit`": lambda m: fodyn.fit(m, DATA, estimate="r=0:1", starts=2, step=1, **own_method(m)),
 } | {
     f"`--method {name}`": lambda m, name=name: fodyn.solve(
         m, method=name, step=1, end=5, error_estimate=False
@@ -34,6 +36,11 @@ ROWS = {
     for name in METHOD_NAMES
 }
 COLUMNS = ["Delays", *(f"`{name}`" for name in OPERATORS if name != "caputo")]
+
+
+def own_method(model):
+    """Naming the default saves compiling a second one."""
+    return {} if model.derivative.is_map else {"method": "pece"}
 
 
 def manual():

@@ -5,6 +5,7 @@ import inspect
 import json
 import pickle
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from fodyn.tasks.registry import DECLARATIONS, TASK_TYPES
 from fodyn.tasks.schema import Options
 
 GRID = ["beta=0.1:0.5:3", "order=0.8:1:2"]
+CASES = "t,I\n0,0.01\n5,0.06\n10,0.17\n15,0.4"
 # A new task needs a line here.
 EXAMPLES = {
     "stability": {},
@@ -33,6 +35,7 @@ EXAMPLES = {
     "regime map": {"sweep": GRID, "kind": "regime", "end": 300},
     "tabulate": {"sweep": GRID[0], "show": "R0"},
     "sensitivity": {"of": "R0"},
+    "fit": {"data": CASES, "estimate": "beta=0:1", "sigma": {"I": 0.02}, "starts": 2, "step": 0.1},
 }
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 every_task = pytest.mark.parametrize("task", TASK_TYPES, ids=lambda task: task.name)
@@ -44,11 +47,17 @@ def function_of(task):
     return function
 
 
+def one_by_one(values):
+    if isinstance(values, dict):
+        return [f"{name}={value}" for name, value in values.items()]
+    return values if isinstance(values, list) else [values]
+
+
 def command_line(task):
     flags = [
-        f"{flag_name(key, DECLARATIONS[key])} {value}"
+        f"{flag_name(key, DECLARATIONS[key])} {shlex.quote(str(value))}"
         for key, values in EXAMPLES[task.name].items()
-        for value in (values if isinstance(values, list) else [values])
+        for value in one_by_one(values)
     ]
     return " ".join([task.command, "--model sir", *flags])
 
@@ -138,9 +147,10 @@ def test_the_command_and_the_schema_have_each_option_with_its_help(task, cli):
     flags = {flag.name: flag for flag in get_command(app).commands[task.command].params}
     keys = cli("schema").json["$defs"]["TaskEntry"]["properties"]
     for name, declared in task.options.declarations().items():
-        assert declared is DECLARATIONS[name], f"two tasks declare {name}. Share it, or rename one"
-        assert keys[name]["description"].endswith(declared.help)
-        assert Options.model_fields[name].default == declared.default
+        shared = declared.shared or declared
+        assert shared is DECLARATIONS[name], f"two tasks declare {name}. Share it, or rename one"
+        assert keys[name]["description"].endswith(shared.help)
+        assert Options.model_fields[name].default == shared.default
         if declared.form != "config only" and name not in task.options.no_flags:
             assert flags[name].help == declared.help
 

@@ -25,7 +25,7 @@ from fodyn.output.figures.panel import Panel
 from fodyn.output.figures.style import styled
 
 _LETTERS = 130  # to an inch, at a size of one point
-_PLOT_WIDTH, _PLOT_HEIGHT = 1.4, 1.35  # inches, for each of a panel's own plots
+_PLOT_HEIGHT = 1.35  # inches, for each of a panel's own plots
 
 
 class _ShowingFigure(Figure):
@@ -46,11 +46,13 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
     spots = [
         (r, slice(None) if p.wide else c) for r, row in enumerate(rows) for c, p in enumerate(row)
     ]
-    legends, places, spread = list[Legend](), [], []
+    legends, places, feet, spread = list[Legend](), [], [], []
     letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
     for panel, spot, letter in zip(panels, spots, letters, strict=False):
         legends.append(Legend(legends))
-        places.append(strips := _add_strips(figure, grid[spot], panel, page))
+        place, foot = _with_a_foot(grid[spot]) if panel.beside else (grid[spot], None)
+        feet.append(foot)
+        places.append(strips := _add_strips(figure, place, panel, page))
         spread += strips if panel.beside else strips[-1:]
         for axes, draw in zip(strips, [panel.draw, *panel.below, *panel.beside], strict=True):
             draw(axes, legends[-1])
@@ -67,9 +69,9 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
     else:
         heights = [
             _add_legend(
-                _below(strips[-1], panel, page), legend.entries, figure, _width(panel, page) - 0.35
+                _below(strips[-1], foot, page), legend.entries, figure, _width(panel, page) - 0.35
             )
-            for panel, strips, legend in zip(panels, places, legends, strict=True)
+            for panel, strips, foot, legend in zip(panels, places, feet, legends, strict=True)
         ]
         edges = pairwise(accumulate(map(len, rows), initial=0))
         added = sum(max(heights[first:last]) for first, last in edges)
@@ -105,7 +107,7 @@ def _row_heights(rows: Sequence[Sequence[Panel]], page: Page) -> list[float]:
 
     def own(panel: Panel) -> float:
         if panel.beside:
-            return (0.25 + _PLOT_HEIGHT * _plots(panel, page)[0]) * page.points / 10
+            return (0.6 + _PLOT_HEIGHT * _plots(panel, page)[0]) * page.points / 10
         return plain(panel)
 
     shared = max((plain(p) for row in rows for p in row if not p.wide), default=0)
@@ -119,14 +121,19 @@ def _width(panel: Panel, page: Page) -> float:
 def _plots(panel: Panel, page: Page) -> tuple[int, int]:
     """The rows and columns of a panel's own plots."""
     width, plots = _width(panel, page), 1 + len(panel.beside)
-    rows = math.ceil(plots / max(1, int(width / _PLOT_WIDTH * 10 / page.points)))
+    rows = math.ceil(plots / max(1, int(width / panel.plot_width * 10 / page.points)))
     return rows, math.ceil(plots / rows)
+
+
+def _with_a_foot(place: SubplotSpec) -> tuple[SubplotSpec, SubplotSpec]:
+    """The foot has no height until a legend needs it."""
+    parts = place.subgridspec(2, 1, height_ratios=[1, 1e-3], hspace=0)
+    return parts[0], parts[1]
 
 
 def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel, page: Page) -> list[Axes]:
     if panel.beside:
-        rows, columns = _plots(panel, page)
-        grid = place.subgridspec(rows + 1, columns, height_ratios=[*[1] * rows, 1e-3])
+        grid = place.subgridspec(*_plots(panel, page))
         return [figure.add_subplot(grid[k]) for k in range(1 + len(panel.beside))]
     if not panel.below:
         return [figure.add_subplot(place, axes_class=Box if panel.three_dimensional else Axes)]
@@ -156,11 +163,11 @@ def _label(strips: Sequence[Any], panel: Panel, prefix: str, page: Page, height:
     strips[0].set_title(title, loc="left", linespacing=1.1)
 
 
-def _below(axes: Axes, panel: Panel, page: Page) -> Callable[..., Any]:
+def _below(axes: Axes, foot: SubplotSpec | None, page: Page) -> Callable[..., Any]:
     """What makes a legend under the label of the horizontal axis."""
     drop = 11 + page.points * (2.1 + 1.2 * axes.get_xlabel().count("\n"))
-    if panel.beside and (spot := axes.get_subplotspec()):  # its grid ends with a row for this
-        axes, drop = axes.figure.add_subplot(spot.get_gridspec()[-1, :]), 0
+    if foot:  # a legend under one of several plots would push them apart
+        axes, drop = axes.figure.add_subplot(foot), 0
         axes.set_axis_off()
     anchor = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-drop, units="points")
     return partial(

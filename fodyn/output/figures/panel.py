@@ -50,4 +50,5 @@ class Panel:
     beside: Sequence[
         Drawing
     ] = ()  # further plots with axes of their own, in as many rows as needed
+    plot_width: float = 1.4  # the least for each of those, in inches
     wide: bool = False  # whether it takes a row of the page for itself

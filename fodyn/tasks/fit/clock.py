@@ -50,7 +50,8 @@ def label_axis(clock: Clock, axes: Axes) -> None:
     if isinstance(clock.origin, str):
         from matplotlib import dates
 
-        ticks = dates.AutoDateLocator(minticks=3, maxticks=6)  # type: ignore[no-untyped-call]
+        most = 7 if axes.get_window_extent().width > 4 * axes.figure.dpi else 5
+        ticks = dates.AutoDateLocator(minticks=2, maxticks=most)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(ticks)
         labels = dates.ConciseDateFormatter(ticks, **_FORMATS)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_formatter(labels)

@@ -17,9 +17,9 @@ from fodyn.output.figures.labels import typeset, wrapped
 from fodyn.output.figures.legend import Legend, Look
 from fodyn.output.figures.panel import Axes, Drawing, Panel
 from fodyn.tasks.captions import caveat_of
+from fodyn.tasks.estimates import closed_ends
 from fodyn.tasks.fit.clock import label_axis, readings, shared_clock
-from fodyn.tasks.fit.quantities import estimated_names
-from fodyn.tasks.fit.records import closed_ends
+from fodyn.tasks.fitted_values import estimated_names
 from fodyn.tasks.ranges import shown_name
 from fodyn.tasks.result import Drawn, View
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _IN_TIME = ("fit", "residuals")
 _MOST_STRIPS = 4
+_WIDTH = 3.0  # inches, of a series among many
 _DECADES = 100  # the ratio of an interval's ends at which its axis is logarithmic
 _THICK: Look = {"linewidth": 6, "solid_capstyle": "butt"}
 
@@ -90,7 +91,7 @@ def in_time(view: View, fits: Sequence[Shown]) -> Panel:
         caveats.append("the fit has no value at the end time")
     panel = Panel(first, view.title, frame=view.frame, caveat="; ".join(filter(None, caveats)))
     return (
-        replace(panel, beside=others)
+        replace(panel, beside=others, plot_width=_WIDTH)
         if len(view.names) > _MOST_STRIPS
         else replace(panel, below=others)
     )

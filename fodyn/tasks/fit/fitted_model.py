@@ -1,30 +1,16 @@
 """The fitted model, ready for the tasks that follow a fit."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
-from fodyn.errors import InputError, excerpt
 from fodyn.model.model import Model
 from fodyn.solvers.scheme import DEFAULT_METHOD, Scheme, step_and_end
 
-SIGNATURE = "# A model that fodyn has fitted to data."
 _CLOSE = 0.1  # standard errors
 _FEWEST_STEPS, _MOST_STEPS = 200, 2**16
-
-
-def check_replaceable(path: Path, key: str) -> None:
-    """A model, a config or data that a person wrote are never written over."""
-    if path.is_file():
-        with path.open("rb") as stream:
-            if stream.read(len(SIGNATURE)) not in (b"", SIGNATURE.encode()):
-                reason = (
-                    f"{excerpt(str(path), 200)} is no fitted model, so fodyn will not replace it"
-                )
-                raise InputError(reason, (key,))
 
 
 def ready_to_run(fitted: Fitted, end: float | None) -> Model:

@@ -9,6 +9,7 @@ from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.posterior import Posterior
 from fodyn.output.csv_data import Sheet, inert, or_blank
 from fodyn.output.json_data import Record, versioned
+from fodyn.tasks.estimates import aic, closed_ends
 from fodyn.tasks.fit import posterior
 
 
@@ -26,16 +27,6 @@ class PosteriorRecord(Mapping[str, Record], Posterior):
 
     def __repr__(self) -> str:
         return repr(dict(self))
-
-
-def aic(fitted: Fitted) -> float:
-    """Akaike's criterion. The unknowns of the noise count too."""
-    return 2 * len(fitted.estimates) - 2 * fitted.log_likelihood
-
-
-def closed_ends(own: Estimate) -> tuple[bool, bool]:
-    """Those that the data set. A flat profile ends only for bounds, if only another unknown's."""
-    return (False, False) if own.status == "flat" else own.closed
 
 
 def _estimate_record(own: Estimate) -> Record:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
+from fodyn import limits
 from fodyn.analysis.fitting.band import Band, band_of, curves_of
 from fodyn.analysis.fitting.fit import Fit, fit
 from fodyn.analysis.sweep import Engine
@@ -16,19 +17,21 @@ from fodyn.files import write_files
 from fodyn.model.expression import Expr
 from fodyn.model.intervals import Bounded
 from fodyn.model.model import Model
-from fodyn.model.writing import model_text
+from fodyn.model.writing import check_replaceable, model_text
 from fodyn.output.blocks import Block
 from fodyn.output.csv_data import Sheet
 from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
-from fodyn.tasks.captions import with_the_operator
-from fodyn.tasks.fit import figures, posterior, quantities, records, tables
+from fodyn.tasks import fitted_values
+from fodyn.tasks.captions import operator_text
+from fodyn.tasks.data_output import data_record, data_table
+from fodyn.tasks.estimates import aic
+from fodyn.tasks.fit import figures, posterior, records, tables
 from fodyn.tasks.fit.checks import read_plan, read_problem, with_new_parameters
-from fodyn.tasks.fit.fitted_model import SIGNATURE, check_replaceable, ready_to_run
+from fodyn.tasks.fit.fitted_model import ready_to_run
 from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.ranges import with_a_start
 from fodyn.tasks.result import Drawn, Result, View, Work
-from fodyn.tasks.simulate.data import data_record, data_table
 from fodyn.tasks.task import has_a_step
 
 
@@ -78,7 +81,7 @@ class FitResult(Result, Fit):
 
     @property
     def aic(self) -> float:
-        return records.aic(self.fitted)
+        return aic(self.fitted)
 
     @property
     def order_one(self) -> dict[str, Any] | None:
@@ -86,7 +89,7 @@ class FitResult(Result, Fit):
         return found
 
     def model_file(self) -> str:
-        return f"{SIGNATURE}\n{model_text(self.model)}"
+        return model_text(self.model)
 
     def write_model(self, file: str | os.PathLike[str]) -> None:
         """Write the fitted model as a model file, as the command does with `--write-model`.
@@ -182,19 +185,24 @@ class FitResult(Result, Fit):
     def default_panels(self, *overlaid: Result) -> list[Panel]:
         def panel(plot: str) -> Panel:
             names = () if plot == "corner" else figures.showable(self.fitted.problem, plot)
-            title = with_the_operator("fit", self.model) if plot == "fit" else plot
-            title = "Posterior" if plot == "corner" else title[0].upper() + title[1:]
-            return replace(self.panel(View(plot, names, title), [Drawn(self)]), wide=True)
+            title = "Posterior" if plot == "corner" else plot.capitalize()
+            if plot == "fit" and (operator := operator_text(self.model)):
+                title += f", {operator}"
+            if len(names) > limits.STRIPS:
+                title += f": the first {limits.STRIPS} of {len(names)}"
+            return replace(
+                self.panel(View(plot, names[: limits.STRIPS], title), [Drawn(self)]), wide=True
+            )
 
         return list(map(panel, self.plots_with(self.options)))
 
     @staticmethod
     def claim_names(model: Model, options: FitOptions) -> Sequence[str]:
-        return quantities.names_of(read_problem(model, options), options.posterior)
+        return fitted_values.names_of(read_problem(model, options), options.posterior)
 
     def claim_values(self, converged: bool, fixed_end: bool, engine: Engine) -> Bounded:
-        return quantities.values_of(self, wide=False)
+        return fitted_values.values_of(self, wide=False)
 
     @property
     def claim_doubt(self) -> str:
-        return quantities.doubt_of(self)
+        return fitted_values.doubt_of(self)

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from itertools import compress
 
-from fodyn.analysis.fitting.comparison import Comparison
 from fodyn.analysis.fitting.estimates import Estimate
 from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.model.expression import symbols
 from fodyn.output.blocks import Block, Paragraph, Table
-from fodyn.output.numbers import real, right_digits, uncertain
+from fodyn.output.numbers import real
 from fodyn.tasks.captions import operator_text
-from fodyn.tasks.fit.records import aic, closed_ends
+from fodyn.tasks.estimates import aic, estimate_text, interval_text, known_digits, verdict_text
 
 _STATUS = {
     "identified": "identified",
@@ -21,38 +20,7 @@ _STATUS = {
     "no effect": "no effect",
     "several fits": "several fits",
 }
-_VERDICTS = {
-    "supported": "The data support memory",
-    "not supported": "The data do not support memory",
-    "inconclusive": "Whether the data support memory is left open",
-}
 _MOST_NAMED = 6
-
-
-def _digits(value: float, error: float, most: int = 10) -> str:
-    return right_digits(value, error, most) or uncertain(value, error)
-
-
-def _number(own: Estimate, value: float) -> str:
-    """To about a hundredth of the interval, and no further than it is known."""
-    if value in own.bounds:
-        return real(value, 12)
-    low, high = own.interval
-    return _digits(
-        value,
-        max(own.error * (value == own.value), own.step_error, min(high - low, abs(value)) / 200),
-    )
-
-
-def estimate_text(own: Estimate) -> str:
-    """One value of many that fit alike is in brackets."""
-    text = _number(own, own.value)
-    return f"({text})" if own.status in ("flat", "no effect") else text
-
-
-def interval_text(own: Estimate) -> str:
-    ends = zip(own.interval, closed_ends(own), strict=True)
-    return " to ".join(_number(own, end) + "*" * (not closed) for end, closed in ends)
 
 
 def _status(own: Estimate) -> str:
@@ -107,9 +75,9 @@ def _of_the_rates(found: Fit) -> list[str]:
 def _scores(fitted: Fitted) -> list[str]:
     error = max(fitted.log_likelihood_error, 0.004)
     return [
-        _digits(fitted.rmse, fitted.rmse_error, 4),
-        _digits(fitted.log_likelihood, error),
-        _digits(aic(fitted), 2 * error),
+        known_digits(fitted.rmse, fitted.rmse_error, 4),
+        known_digits(fitted.log_likelihood, error),
+        known_digits(aic(fitted), 2 * error),
     ]
 
 
@@ -135,29 +103,6 @@ def quality_table(found: Fit) -> Table:
             "tolerance, in standard errors."
         )
     return Table("The fit", ["", "As estimated", "At order 1"][: 1 + len(fits)], rows, note)
-
-
-def p_text(comparison: Comparison) -> str:
-    least, most = comparison.p_values
-    if most < 1e-6:  # so far out, no approximation gives the digits
-        return "p < 1e-06"
-    if comparison.deviance and most - least > 0.1 * most:
-        return "p is " + " to ".join(dict.fromkeys([real(least, 1), real(most, 1)]))
-    return f"p = {real(comparison.p_value, 2)}"
-
-
-def verdict_text(comparison: Comparison) -> str:
-    extra = (
-        f"the {comparison.extra} extra parameters"
-        if comparison.extra > 1
-        else "the extra parameter"
-    )
-    boundary = " and for the boundary at 1" * comparison.on_the_boundary
-    reason = f"; {comparison.reason}" * bool(comparison.reason)
-    return (
-        f"{_VERDICTS[comparison.verdict]}: {p_text(comparison)} against the refit at order 1, "
-        f"allowing for {extra}{boundary}{reason}"
-    )
 
 
 def verdict(found: Fit) -> list[Block]:

@@ -15,7 +15,7 @@ from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.model.inputs import Input
 from fodyn.model.intervals import Bounded, Enclosure, enclose
 from fodyn.model.orders import ORDER
-from fodyn.tasks.fit.records import aic, closed_ends
+from fodyn.tasks.estimates import aic, closed_ends
 
 ORDER_ONE = "order_one_"
 _SCORES = ("rmse", "log_likelihood", "aic")
