@@ -23,7 +23,9 @@ def closed_ends(own: Estimate) -> tuple[bool, bool]:
 
 
 def known_digits(value: float, error: float, most: int = 10) -> str:
-    return right_digits(value, error, most) or uncertain(value, error)
+    if not (text := right_digits(value, error, most)):
+        return uncertain(value, error)
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e6 else text  # 1060, as in print
 
 
 def _number(own: Estimate, value: float) -> str:

@@ -171,7 +171,8 @@ def test_values_typed_in_other_ways_mean_the_same(cli):
 
 
 @pytest.mark.parametrize("command", get_command(app).commands)
-def test_the_example_in_each_commands_help_runs(cli, command):
+def test_the_example_in_each_commands_help_runs(cli, command, write):
+    write("cases.csv", "day,Cases\n0,0.01\n5,0.06\n10,0.19\n15,0.42\n20,0.44\n30,0.35")
     assert "Example: fodyn" in cli(f"{command} --help").out
     example = get_command(app).commands[command].help.partition("Example: fodyn")[2]
     assert cli(example).status == 0

@@ -107,7 +107,7 @@ def _row_heights(rows: Sequence[Sequence[Panel]], page: Page) -> list[float]:
 
     def own(panel: Panel) -> float:
         if panel.beside:
-            return (0.6 + _PLOT_HEIGHT * _plots(panel, page)[0]) * page.points / 10
+            return (0.8 + _PLOT_HEIGHT * _plots(panel, page)[0]) * page.points / 10
         return plain(panel)
 
     shared = max((plain(p) for row in rows for p in row if not p.wide), default=0)
