@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
-from benchmarks import accuracy, measurements, operators
+from benchmarks import accuracy, fitting, measurements, operators
 from fodyn.analysis.sweep import usable_cores
 from fodyn.files import write_files
 from fodyn.output.blocks import Paragraph
@@ -53,6 +53,8 @@ def main():
     keep(measurements.cost_of_a_step())
     keep(measurements.measures_against_a_sweep())
     keep(operators.cost_of_operators())
+    for table in fitting.tables():
+        keep(table)
     keep(measurements.other_solvers())
     steps = keep(*measurements.growth_in_steps())
     variables = keep(*measurements.growth_in_variables())

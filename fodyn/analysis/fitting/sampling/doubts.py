@@ -45,12 +45,13 @@ def _of_the_mixing(chains: "Chains") -> Iterator[str]:
         return
     r_hat = max(own.r_hat for own in poor.values())
     ess = min(min(own.ess, own.ess_tail) for own in poor.values())
+    verdict = "is rough" if r_hat < 1.05 and ess > GOOD_ESS / 4 else "is not to be trusted"
     faults = [
         f"R-hat reaches {r_hat:.3f}, above {GOOD_R_HAT}" * (r_hat > GOOD_R_HAT),
         f"the effective sample size falls to {int(ess)}, below {GOOD_ESS}" * (ess < GOOD_ESS),
     ]
     yield (
-        f"the posterior is not to be trusted, since the walkers have not mixed in "
+        f"the posterior {verdict}, since the walkers have not mixed in "
         f"{', '.join(poor)}: {', and '.join(filter(None, faults))}. Ask for more draws, narrow "
         "the priors, or fix what cannot be identified"
     )
@@ -75,19 +76,23 @@ def _of_the_modes(density: Density, modes: Modes, places: Floats) -> Iterator[st
     groups = _groups(modes, places)
     visits = np.bincount(groups[nearest], minlength=groups.max() + 1) / len(places)
     shares = np.bincount(groups, modes.shares)
-    shown = [g for g in np.argsort(-visits).tolist() if max(visits[g], shares[g]) > _MATTERS]
+    # Each is told by its largest mode. Even a tiny one matters if it adds much to a variance.
+    largest = np.array([np.argmax(groups == group) for group in range(len(shares))])
+    drawn = density.values(places)
+    gaps = (density.values(sketch.centres[largest]) - drawn.mean(axis=0)) / drawn.std(axis=0)
+    matters = (np.maximum(visits, shares) > _MATTERS) | (visits * (gaps**2).max(axis=1) > 0.2)
+    shown = [group for group in np.argsort(-visits).tolist() if matters[group]]
     if len(shown) < 2:
         return
-    # Each is told by its largest mode, and by the unknown in which they differ most clearly.
-    tops = [int(np.argmax(groups == g)) for g in shown]
+    tops = largest[shown]
     widths = np.diagonal(sketch.shapes[tops], axis1=1, axis2=2).sum(axis=0)
     clarity = sketch.centres[tops].var(axis=0) / widths
     k = int(clarity[: len(density.likelihood.problem.unknowns) or None].argmax())
     name, values = list(density.priors)[k], density.values(sketch.centres[tops])[:, k]
     found = []
     for group, value in zip(shown, values, strict=True):
-        if visits[group] > _MATTERS / 10:
-            found.append(f"{100 * visits[group]:.2g}% near {name} = {value:.3g}")
+        if visits[group] > _MATTERS / 10 or shares[group] <= _MATTERS:
+            found.append(f"{float(f'{100 * visits[group]:.2g}'):g}% near {name} = {value:.3g}")
         else:
             yield (
                 f"the draws all but miss a mode near {name} = {value:.3g}, which may hold "
@@ -106,7 +111,7 @@ def _groups(modes: Modes, places: Floats) -> Integers:
     for one, other in combinations(range(len(groups)), 2):
         if groups[one] != groups[other] and not _are_apart(modes, one, other, places):
             groups[groups == groups[other]] = groups[one]
-    return groups
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def _are_apart(modes: Modes, one: int, other: int, places: Floats) -> bool:
