@@ -32,7 +32,7 @@ from fodyn.solvers.scheme import METHODS, Scheme
 from fodyn.solvers.system import System
 from fodyn.solvers.vector_field import LANES, State
 
-_GROUPS = 16  # of lanes, that are filled at once
+_GROUPS = 32  # of lanes, that are filled at once
 _WORTH_THREADS = 0.01  # seconds, by Scheme.seconds
 
 

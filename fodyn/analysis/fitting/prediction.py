@@ -64,6 +64,10 @@ class Predictor:
         self._evaluators = [Evaluator([own]) for own in replace_nodes(expressions, named)]
         self._needed = symbols(expressions)
         self._between = _Between.of(self._moments[None], scheme.step)
+        self._cells = None  # of the states, if only variables are observed, as is usual
+        if set(expressions) <= set(variables := list(map(symbol, model.variables))):
+            pairs = zip(self._columns, map(variables.index, expressions), strict=True)
+            self._cells = np.concatenate([own * len(variables) + i for own, i in pairs])
 
     def __call__(self, values: Floats) -> Floats:
         """(rows, observations). A run that diverges, or cannot be made, gives no finite values."""
@@ -103,6 +107,9 @@ class Predictor:
         return np.broadcast_to(lags, (len(points), len(self._delayed)))
 
     def _predicted(self, points: Points) -> Floats:
+        if self._cells is not None:
+            states = self._states(points, self._moments[None])
+            return states.reshape(len(points), -1).take(self._cells, axis=1)
         model, count = self._model, len(self._moments)
         constants = dict(zip(model.parameters, points.parameters.T[..., None], strict=True))
         times = self._moments[None]
@@ -141,7 +148,7 @@ class Predictor:
 
         def at(indices: Integers) -> Floats:
             if len(indices) == 1:
-                return kept[:, indices[0]]
+                return np.asarray(kept.take(indices[0], axis=1))
             return np.take_along_axis(kept, indices[..., None], axis=1)
 
         states = at(before)

@@ -1,6 +1,7 @@
 """A corner plot: each column's histogram, and below it each pair's joint density."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,10 +32,10 @@ def draw_corner(
     for share, shade in zip(_SHARES, _SHADES, strict=True) if count > 1 else ():
         legend.add(f"{share:.0%} of the draws", color=shade, linewidth=6, solid_capstyle="butt")
     look = legend.add(mark, color=VERMILION, marker="+", markersize=5, linestyle="none")
-    side = 1 / (count - _GAP)
+    side, cells = 1 / (count - _GAP), {}
     for row, column in np.transpose(np.tril_indices(count)).tolist():
         corner = column * side, (count - 1 - row) * side
-        cell = axes.inset_axes((*corner, (1 - _GAP) * side, (1 - _GAP) * side))
+        cell = cells[row, column] = axes.inset_axes((*corner, (1 - _GAP) * side, (1 - _GAP) * side))
         cell.tick_params(labelsize=points, length=2, pad=1, labelleft=not column)
         cell.tick_params("x", labelbottom=row == count - 1, labelrotation=90 * (count > 3))
         for axis in (cell.xaxis, cell.yaxis):
@@ -48,10 +49,17 @@ def draw_corner(
             cell.plot(marked[column], marked[row], **look)
             cell.set_ylim(edges[row][0], edges[row][-1])
         cell.set_xlim(edges[column][0], edges[column][-1])
-        if row == count - 1:
-            cell.set_xlabel(wrapped(labels[column], letters), fontsize=1.2 * points)
-        if row and not column:
-            cell.set_ylabel(wrapped(labels[row], letters), fontsize=1.2 * points)
+    texts = [wrapped(label, letters) for label in labels]
+    _label([cells[count - 1, k].xaxis for k in range(count)], texts, points, count > 3)
+    _label([cells[k, 0].yaxis for k in range(1, count)], texts[1:], points, True)
+
+
+def _label(sides: Sequence[Any], texts: Sequence[str], points: float, lengthwise: bool) -> None:
+    """Numbers that point away from their axis differ in length, yet the labels are to line up."""
+    lengths = [max(len(own.get_text()) for own in side.get_ticklabels()) for side in sides]
+    for side, text, length in zip(sides, texts, lengths, strict=True):
+        side.labelpad = 3 + lengthwise * 0.5 * points * (max(lengths) - length)
+        side.set_label_text(text, fontsize=1.2 * points)
 
 
 def _edges(draws: Floats) -> Floats:

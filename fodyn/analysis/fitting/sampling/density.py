@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import special
 
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.priors import Prior
@@ -11,6 +10,12 @@ from fodyn.arrays import Floats
 from fodyn.solvers.scheme import Scheme
 
 _SHARPNESS = 16
+
+
+def _log_shares(places: Floats) -> Floats:
+    """log(expit(k place))/k. SciPy's log_expit takes several times as long."""
+    rounding = np.log1p(np.exp(-_SHARPNESS * np.abs(places)))
+    return np.asarray(np.minimum(places, 0) - rounding / _SHARPNESS)
 
 
 class Density:
@@ -32,9 +37,11 @@ class Density:
         return Density(self.likelihood.under(scheme), self.priors)
 
     def values(self, places: Floats) -> Floats:
-        logs, width = special.log_expit(_SHARPNESS * places) / _SHARPNESS, self._high - self._low
-        near_ends = self._low + width * np.exp(logs), self._high + width * np.expm1(logs)
-        return np.asarray(np.where(logs < -1, *near_ends))
+        return self._at(_log_shares(places))
+
+    def _at(self, log_shares: Floats) -> Floats:
+        values = self._low + (self._high - self._low) * np.exp(log_shares)
+        return np.asarray(np.minimum(values, self._high))
 
     def places(self, values: Floats) -> Floats:
         """What is on a bound, or beyond it, is moved a little inside."""
@@ -47,16 +54,16 @@ class Density:
         return np.stack([prior.quantile(own) for prior, own in columns], axis=1)
 
     @quietly
-    def prior_terms(self, places: Floats, values: Floats) -> Floats:
-        """The logarithm of each prior's density, with that of d value / d place."""
-        sharp = _SHARPNESS * places
-        terms = special.log_expit(sharp) * (1 + 1 / _SHARPNESS) - sharp
+    def values_and_prior_terms(self, places: Floats) -> tuple[Floats, Floats]:
+        """A term is the logarithm of a prior's density, with that of d value / d place."""
+        logs = _log_shares(places)
+        values, terms = self._at(logs), (1 + _SHARPNESS) * logs - _SHARPNESS * places
         for column, prior in enumerate(self.priors.values()):
             terms[..., column] += prior.log_density(values[..., column])
-        return np.asarray(terms)
+        return values, terms
 
     def means_and_spreads(self, values: Floats) -> tuple[Floats, Floats]:
-        spreads = np.tile(self._known_spreads, (len(values), 1))
+        spreads = self._known_spreads[None].repeat(len(values), axis=0)
         spreads[:, self._unknown_spreads] = values[:, self._inputs :]
         return self.likelihood.means(values[:, : self._inputs]), spreads
 
@@ -66,6 +73,6 @@ class Density:
     @quietly
     def __call__(self, places: Floats) -> Floats:
         """The logarithm for each row, up to a constant. It is -inf where a run diverges."""
-        values = self.values(places)
-        total = self.log_likelihood(values) + self.prior_terms(places, values).sum(axis=1)
+        values, terms = self.values_and_prior_terms(places)
+        total = self.log_likelihood(values) + terms.sum(axis=1)
         return np.where(np.isfinite(total), total, -np.inf)

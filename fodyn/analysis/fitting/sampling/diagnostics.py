@@ -24,19 +24,25 @@ class Mixing(NamedTuple):
         """
         from arviz_stats.base import array_stats  # slow to import
 
-        ordered, count = np.sort(chains, axis=None), chains.size
-        _, which, ties = np.unique(chains, return_inverse=True, return_counts=True)
-        ranks = ties.cumsum() - (ties - 1) / 2
-        scores = special.ndtri((ranks - 3 / 8) / (count + 1 / 4))[which].reshape(chains.shape)
-        tails = chains <= ordered[count // 20], chains >= ordered[-1 - count // 20]
+        scores, folded = _scores(chains), _scores(np.abs(chains - np.median(chains)))
+        tails = scores <= special.ndtri(0.05), scores >= special.ndtri(0.95)
         with np.errstate(all="ignore"):
-            r_hat = float(array_stats.rhat(chains.reshape(-1, chains.shape[2])))
+            by_walker = np.reshape([scores, folded], (2, -1, chains.shape[2]))
+            r_hat = float(array_stats.rhat(by_walker, method="split").max())
             sizes = [_effective_size(own.astype(float)) for own in (scores, *tails)]
         return cls(r_hat if r_hat > 0 else np.inf, sizes[0], min(sizes[1:]))
 
     @property
     def is_good(self) -> bool:
         return self.r_hat <= GOOD_R_HAT and min(self.ess, self.ess_tail) >= GOOD_ESS
+
+
+def _scores(values: Floats) -> Floats:
+    """The ranks as normal quantiles. arviz would rank them anew for each of its measures."""
+    _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = ties.cumsum() - (ties - 1) / 2
+    scores = special.ndtri((ranks - 3 / 8) / (values.size + 1 / 4))
+    return np.asarray(scores[which].reshape(values.shape))
 
 
 def _effective_size(chains: Floats) -> float:

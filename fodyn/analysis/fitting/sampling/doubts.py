@@ -92,17 +92,21 @@ def _of_the_modes(density: Density, modes: Modes, places: Floats) -> Iterator[st
     found = []
     for group, value in zip(shown, values, strict=True):
         if visits[group] > _MATTERS / 10 or shares[group] <= _MATTERS:
-            found.append(f"{float(f'{100 * visits[group]:.2g}'):g}% near {name} = {value:.3g}")
+            found.append(f"{_percent(visits[group])} near {name} = {value:.3g}")
         else:
             yield (
                 f"the draws all but miss a mode near {name} = {value:.3g}, which may hold "
-                f"{shares[group]:.0%} of the posterior. Sample it alone, with narrower bounds"
+                f"{_percent(shares[group])} of the posterior. Sample it alone, with narrower bounds"
             )
     if len(found) > 1:
         yield (
             f"the posterior has {len(found)} separate modes, with {', '.join(found[:4])}"
             f"{', and more' * (len(found) > 4)}. Its means and intervals span them all"
         )
+
+
+def _percent(share: float) -> str:
+    return "nearly all" if share > 0.99 else f"{100 * share:.{2 if share > 0.09 else 1}g}%"
 
 
 def _groups(modes: Modes, places: Floats) -> Integers:

@@ -5,18 +5,20 @@ proposals come from its own ensemble alone.
 """
 
 import math
+from collections.abc import Callable, Iterator
 
 import emcee
 import numpy as np
-from scipy import special
 
 from fodyn.analysis.fitting.sampling.density import Density
+from fodyn.analysis.fitting.sampling.mixture import Mixture
 from fodyn.analysis.fitting.sampling.modes import Modes
 from fodyn.arrays import Floats
 
 ENSEMBLES = 4
 _DISPERSION = 2  # of the starts, over the modes' own widths
-_SHARES = (0.6, 0.3, 0.1)  # of jumps, of differential evolution, and of short steps of it
+_SHARES = (0.7, 0.2, 0.1)  # of jumps, of differential evolution, and of short steps of it
+_DRAWN_AHEAD = 10  # steps
 _FITTED_DRAWS = 4096
 
 
@@ -29,10 +31,18 @@ class _OwnDifferences(emcee.moves.DEMove):  # type: ignore[misc]
     def get_proposal(
         self, moving: Floats, others: list[Floats], random: np.random.RandomState
     ) -> tuple[Floats, Floats]:
-        shape, propose = (ENSEMBLES, -1, moving.shape[1]), super().get_proposal
-        halves = zip(moving.reshape(shape), others[0].reshape(shape), strict=True)
-        proposed = [propose(own, [partners], random)[0] for own, partners in halves]
-        return np.concatenate(proposed), np.zeros(len(moving))
+        half = len(moving) // ENSEMBLES
+        onward, first = np.divmod(random.randint(half * (half - 1), size=len(moving)), half)
+        own, second = np.arange(len(moving)) // half * half, (first + 1 + onward) % half
+        stretches = self.g0 * (1 + self.sigma * random.randn(len(moving), 1))
+        differences = others[0][own + first] - others[0][own + second]
+        return moving + stretches * differences, np.zeros(len(moving))
+
+
+class _Sampler(emcee.EnsembleSampler):  # type: ignore[misc]
+    def compute_log_prob(self, places: Floats) -> tuple[Floats, None]:
+        """emcee would search each number for blobs, which takes as long as a short run."""
+        return self.log_prob_fn(places), None
 
 
 class Ensembles:
@@ -40,7 +50,7 @@ class Ensembles:
         self, density: Density, modes: Modes, walkers: int, random: np.random.Generator
     ) -> None:
         """`walkers` is the even number in each."""
-        self.density, self.modes, self._walkers = density, modes, walkers
+        self.density, self._modes, self._walkers = density, modes, walkers
         self._randoms, self._sketches = random.spawn(ENSEMBLES), [modes.sketch] * ENSEMBLES
         self._moves_random = np.random.RandomState(random.integers(2**32, size=4)).get_state()
         self.places = np.concatenate([self._starts(own) for own in self._randoms])
@@ -49,7 +59,7 @@ class Ensembles:
         """Drawn again, and ever nearer to the modes, where they give no likelihood."""
         places, lost = np.empty((self._walkers, self.density.size)), np.arange(self._walkers)
         for attempt in range(60):
-            places[lost] = self.modes.sketch.draw(len(lost), random, _DISPERSION * 0.7**attempt)
+            places[lost] = self._modes.sketch.draw(len(lost), random, _DISPERSION * 0.7**attempt)
             if not len(lost := lost[np.isinf(self.density(places[lost]))]):
                 break
         return places
@@ -58,8 +68,8 @@ class Ensembles:
         """(ensembles, walkers, kept, size): the places after every so many steps."""
         size = self.density.size
         stretch = 2.38 / math.sqrt(2 * size)
-        moves = emcee.moves.MHMove(self._jumps), *map(_OwnDifferences, (stretch, stretch / 8))
-        sampler = emcee.EnsembleSampler(
+        moves = emcee.moves.MHMove(self._jumps()), *map(_OwnDifferences, (stretch, stretch / 8))
+        sampler = _Sampler(
             *self.places.shape,
             self.density,
             moves=list(zip(moves, _SHARES, strict=True)),
@@ -74,23 +84,33 @@ class Ensembles:
         self.places, self._moves_random = chains[-1].copy(), sampler.random_state
         return np.stack(chains, axis=1).reshape(ENSEMBLES, self._walkers, kept, size)
 
-    def _jumps(self, places: Floats, _: object) -> tuple[Floats, Floats]:
-        """Independent draws from the sketch, with Hastings's ratios. They weigh the modes."""
-        proposed, ratios = [], []
-        by_ensemble = places.reshape(ENSEMBLES, self._walkers, -1)
-        for own, sketch, random in zip(by_ensemble, self._sketches, self._randoms, strict=True):
-            proposed.append(sketch.draw(len(own), random))
-            both = sketch.log_density(np.concatenate([own, proposed[-1]]))
-            ratios.append(both[: len(own)] - both[len(own) :])
-        return np.concatenate(proposed), np.concatenate(ratios)
+    def _jumps(self) -> Callable[[Floats, object], tuple[Floats, Floats]]:
+        """Independent draws from the sketches, with Hastings's ratios. They weigh the modes."""
+
+        def drawn(sketch: Mixture, random: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
+            while True:
+                places = sketch.draw(_DRAWN_AHEAD * self._walkers, random)
+                parts = (
+                    np.split(own, _DRAWN_AHEAD) for own in (places, sketch.log_density(places))
+                )
+                yield from zip(*parts, strict=True)
+
+        supplies = list(map(drawn, self._sketches, self._randoms))
+
+        def propose(places: Floats, _: object) -> tuple[Floats, Floats]:
+            by_ensemble = places.reshape(ENSEMBLES, self._walkers, -1)
+            here = list(map(Mixture.log_density, self._sketches, by_ensemble))
+            proposed, there = zip(*map(next, supplies), strict=True)
+            return np.concatenate(proposed), np.concatenate(here) - np.concatenate(there)
+
+        return propose
 
     def recall_strays(self) -> None:
         """For the warm-up: a walker far below every mode that matters joins one of its fellows."""
-        floor = self.modes.heights.min() - special.chdtri(self.density.size, 1e-6) / 2
         heights = self.density(self.places).reshape(ENSEMBLES, -1)
         by_ensemble = self.places.reshape(ENSEMBLES, self._walkers, -1)
         for places, own, random in zip(by_ensemble, heights, self._randoms, strict=True):
-            strays = own < min(floor, np.median(own))
+            strays = own < min(self._modes.floor, np.median(own))
             places[strays] = random.choice(places[~strays], strays.sum())
 
     def learn(self, chains: Floats, parts: int = 0) -> None:

@@ -1,9 +1,10 @@
 """A mixture of Student's distributions, as a sketch of the posterior."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from fodyn.arrays import Floats
 
@@ -26,7 +27,7 @@ class Mixture:
 
     @cached_property
     def _whiteners(self) -> Floats:
-        return np.asarray(np.linalg.inv(self._roots).swapaxes(1, 2))
+        return np.asarray(np.linalg.inv(self._roots))
 
     @cached_property
     def log_volumes(self) -> Floats:
@@ -34,8 +35,12 @@ class Mixture:
 
     def squared_distances(self, places: Floats) -> Floats:
         """(parts, rows): Mahalanobis's."""
-        whitened = (places - self.centres[:, None]) @ self._whiteners
-        return np.asarray(np.einsum("prs,prs->pr", whitened, whitened))
+        whitened = self._whiteners @ self._gaps(places)
+        return np.asarray(np.einsum("psr,psr->pr", whitened, whitened))
+
+    def _gaps(self, places: Floats) -> Floats:
+        """(parts, size, rows), since NumPy is quickest along a long last axis."""
+        return np.ascontiguousarray(places.T) - self.centres[..., None]
 
     def log_parts(self, places: Floats) -> Floats:
         """(parts, rows): each part's weighted density, up to one constant."""
@@ -50,9 +55,11 @@ class Mixture:
 
     def draw(self, count: int, random: np.random.Generator, widening: float = 1) -> Floats:
         parts = self.weights.cumsum()[:-1].searchsorted(random.random(count))
-        normal = random.standard_normal((count, self.centres.shape[1], 1))
+        normal = random.standard_normal((count, self.centres.shape[1]))
         lengths = widening * np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, (count, 1)))
-        return np.asarray(self.centres[parts] + lengths * (self._roots[parts] @ normal)[..., 0])
+        return np.asarray(
+            self.centres[parts] + lengths * np.einsum("rij,rj->ri", self._roots[parts], normal)
+        )
 
     def with_parts_at(self, places: Floats) -> "Mixture":
         """Each is a smaller copy of the part that it lies in."""
@@ -65,12 +72,12 @@ class Mixture:
 
     def refitted(self, places: Floats) -> "Mixture":
         """Moved toward these draws, by one step of expectation and maximisation."""
-        shares = np.exp(self.log_parts(places) - self.log_density(places))
+        shares = special.softmax(self.log_parts(places), axis=0)
         counts, earlier = shares.sum(axis=1), _SHRINKAGE * places.shape[1]
         totals = (counts + earlier)[:, None]
         centres = (shares @ places + earlier * self.centres) / totals
-        gaps = places - centres[:, None]
-        scatter = (shares[..., None] * gaps).swapaxes(1, 2) @ gaps
+        gaps = replace(self, centres=centres)._gaps(places)
+        scatter = (shares[:, None] * gaps) @ gaps.swapaxes(1, 2)
         shapes = (scatter + earlier * self.shapes) / totals[..., None]
         return Mixture(spared(counts), centres, shapes)
 

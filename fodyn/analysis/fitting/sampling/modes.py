@@ -32,6 +32,11 @@ class Modes:
     heights: Floats
     shares: Floats  # of the mass, roughly
 
+    @property
+    def floor(self) -> float:
+        """The height below which hardly any mass lies, about any of them."""
+        return float(self.heights.min() - special.chdtri(self.sketch.centres.shape[1], 1e-6) / 2)
+
 
 def find_modes(density: Density, summits: Floats, random: np.random.Generator) -> Modes:
     """From these rows of values, and from draws of the priors."""
@@ -102,7 +107,7 @@ def _slopes_and_bends(density: Density, places: Floats) -> tuple[Floats, Floats]
 
     gap = 1e-3
     around = places + gap * np.array([-1, 0, 1])[:, None, None]
-    left, middle, right = density.prior_terms(around, density.values(around))
+    left, middle, right = density.values_and_prior_terms(around)[1]
     slopes = _finite((heights[:, 1:] - heights[:, :1]) / nudge + (right - left) / (2 * gap))
     bends = np.maximum(_finite((2 * middle - left - right) / gap**2), _LEAST_BEND)
     unseen = 1e-10 * np.diagonal(information, axis1=1, axis2=2)  # by finite differences

@@ -9,7 +9,7 @@ from fodyn.analysis.fitting.sampling.density import Density
 from fodyn.analysis.fitting.sampling.diagnostics import GOOD_R_HAT, Mixing
 from fodyn.analysis.fitting.sampling.ensembles import ENSEMBLES, Ensembles
 from fodyn.analysis.fitting.sampling.modes import Modes
-from fodyn.analysis.fitting.sampling.steps import step_error, suited
+from fodyn.analysis.fitting.sampling.steps import CHECKED, coarsest, fine_enough, step_error
 from fodyn.arrays import Floats
 
 _WARM_UP = (16, 16, 32)  # steps, after each of which strays are recalled
@@ -17,10 +17,10 @@ _KEPT = 100  # draws of each walker
 _FEWEST_KEPT = 8
 _THINNING = 4  # in the first round
 _NEW_PARTS = 8  # of each sketch, before each round
-_CHECKED = 256  # draws, at half the step
 # The budget is counted and not timed, so that a seed gives one result.
-_BUDGET = 30  # seconds, by Scheme.seconds
-_OVERHEAD, _ADAPTIVE_RUN = 1e-5, 1e-3  # seconds for an evaluation
+_BUDGET = 40  # seconds, by Scheme.seconds
+_OVERHEAD, _ADAPTIVE_RUN = 5e-6, 1e-3  # seconds for an evaluation
+_CALL = 1e-3  # seconds of runs for each ensemble, beside which a call's own cost is small
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ def run_chains(
     density: Density, modes: Modes, draws: int | None, free_step: bool, random: np.random.Generator
 ) -> Chains:
     """Only the last round is kept, and nothing adapts during it."""
+    if free_step:
+        density = coarsest(density, modes, random)
     run = _Run(Ensembles(density, modes, _walkers(density, draws), random), free_step, random)
     wanted = max(math.ceil(draws / run.walkers), _FEWEST_KEPT) if draws else _KEPT
     kept = min(wanted, _KEPT)
@@ -63,12 +65,10 @@ class _Run:
         """This warms the walkers up."""
         self._ensembles, self._free_step, self._random = ensembles, free_step, random
         self.walkers, self._steps = len(ensembles.places), 0
-        for stage, length in enumerate(_WARM_UP):
+        for length in _WARM_UP:
             self._advance(length)
             ensembles.recall_strays()
             ensembles.learn(self._places[:, :, length // 2 :])
-            if not stage:
-                self._suit_the_step(ensembles.density.values(ensembles.modes.sketch.centres))
         self._advance(32, 2)
 
     @property
@@ -76,7 +76,8 @@ class _Run:
         return _BUDGET / _seconds(self._ensembles.density) / self.walkers - self._steps
 
     def round(self, kept: int, thinning: int) -> Chains:
-        self._suit_the_step()
+        if self._free_step:
+            self._ensembles.density = fine_enough(self._ensembles.density, self._some_values())
         self._ensembles.learn(self._places, _NEW_PARTS)
         self._advance(kept, thinning)
         density, places = self._ensembles.density, self._places
@@ -88,26 +89,25 @@ class _Run:
         self._places: Floats = self._ensembles.advance(kept, thinning)
         self._steps += kept * thinning
 
-    def _suit_the_step(self, modes: Floats | None = None) -> None:
-        if self._free_step:
-            ensembles = self._ensembles
-            ensembles.density = suited(ensembles.density, self._some_values(), modes)
-
     def _some_values(self) -> Floats:
         """From the later half of the latest draws."""
         density, later = self._ensembles.density, self._places[:, :, self._places.shape[2] // 2 :]
-        return density.values(self._random.choice(later.reshape(-1, density.size), _CHECKED))
+        return density.values(self._random.choice(later.reshape(-1, density.size), CHECKED))
 
 
 def _seconds(density: Density) -> float:
-    scheme, model = density.likelihood.scheme, density.likelihood.problem.model
-    observed = 2e-8 * len(density.likelihood.problem.observations)
-    return _OVERHEAD + observed + (_ADAPTIVE_RUN if scheme.tolerance else scheme.seconds(model))
+    """For an evaluation. In vector lanes, a run without memory takes a tenth of its count."""
+    scheme, problem = density.likelihood.scheme, density.likelihood.problem
+    run = _ADAPTIVE_RUN if scheme.tolerance else scheme.seconds(problem.model)
+    is_light = (
+        not scheme.tolerance and problem.model.is_plain and (problem.orders_in_reach == 1).all()
+    )
+    return _OVERHEAD + 2e-8 * len(problem.observations) + run / (10 if is_light else 1)
 
 
 def _walkers(density: Density, draws: int | None) -> int:
     """In each ensemble. Where runs are cheap, more of them spread the cost of each call."""
-    worthwhile = 64 if _seconds(density) < 2e-4 else 16
+    worthwhile = np.clip(_CALL / _seconds(density), 16, 128)
     if draws:
         worthwhile = min(worthwhile, draws // (ENSEMBLES * _KEPT // 2))
     return 4 * math.ceil(max(16, worthwhile, 3 * density.size) / 4)

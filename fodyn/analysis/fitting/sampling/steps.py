@@ -6,10 +6,12 @@ import numpy as np
 
 from fodyn.analysis.fitting.likelihood import quietly
 from fodyn.analysis.fitting.sampling.density import Density
+from fodyn.analysis.fitting.sampling.modes import Modes
 from fodyn.analysis.fitting.steps import SAFETY
 from fodyn.arrays import Floats
 from fodyn.solvers.scheme import ITERATION
 
+CHECKED = 256  # draws
 _ACCEPTED = 0.02  # standard deviations of the posterior
 _FEWEST_STEPS = 100
 _AFFORDABLE = 1e-3  # seconds for a run, by Scheme.seconds
@@ -32,26 +34,31 @@ def _change(one: Floats, other: Floats) -> float:
     return float(np.nan_to_num(weights.std() / weights.mean(), nan=np.inf))
 
 
-def suited(density: Density, values: Floats, modes: Floats | None) -> Density:
-    """Under a step that will do for these draws.
-
-    Given the `modes`, it is the longest that also keeps each of them, however few draws it has.
-    """
+def fine_enough(density: Density, values: Floats) -> Density:
+    """Under its step, or a shorter one if these draws need that and it is affordable."""
     model, scheme = density.likelihood.problem.model, density.likelihood.scheme
+    while (
+        not scheme.tolerance
+        and scheme.seconds(model) < _AFFORDABLE
+        and step_error(density, values) > _ACCEPTED
+    ):
+        density = density.under(scheme := scheme.refined(2))
+    return density
+
+
+def coarsest(density: Density, modes: Modes, random: np.random.Generator) -> Density:
+    """Under the longest step that will do about the modes, and that keeps even the least."""
+    scheme = density.likelihood.scheme
     if scheme.method == ITERATION or scheme.tolerance:
         return density
-    while (error := step_error(density, values)) > _ACCEPTED and scheme.seconds(
-        model
-    ) < _AFFORDABLE:
-        density, modes = density.under(scheme := scheme.refined(2)), None
-    if modes is None:
-        return density
-    at_the_draws, at_the_modes = density.log_likelihood(values), density.log_likelihood(modes)
+    places, centres = modes.sketch.draw(CHECKED, random), density.values(modes.sketch.centres)
+    values = np.concatenate([density.values(places[density(places) > modes.floor]), centres])
+    heights, error = density.log_likelihood(values), step_error(density, values)
     while scheme.steps >= 2 * _FEWEST_STEPS:
         coarser = density.under(scheme := replace(scheme, step=2 * scheme.step))
-        change = SAFETY * _change(coarser.log_likelihood(values), at_the_draws)
-        keeps_them = np.allclose(coarser.log_likelihood(modes), at_the_modes, rtol=0, atol=0.1)
-        if error + change > _ACCEPTED or not keeps_them:
+        others = coarser.log_likelihood(values)
+        keeps_them = np.abs(others - heights)[-len(centres) :].max() < 0.1
+        if not (keeps_them and error + SAFETY * _change(others, heights) <= _ACCEPTED):
             break
         density = coarser
     return density
