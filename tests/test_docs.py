@@ -20,18 +20,20 @@ def text_of(page):
 
 
 def blocks(page):
-    return re.findall(r"^```(yaml|sh|python)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+    return re.findall(
+        r"^```(yaml|csv|sh|python)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE
+    )
 
 
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, cli, write):
     for language, code in blocks(page):
-        if language == "yaml":
+        if language in ("yaml", "csv"):
             write(code.split("\n")[0].removeprefix("# "), code)
         elif language == "python":
             exec(code, {})
         else:
-            for line in re.findall(r"^fodyn ([^#\n]*)", code, re.MULTILINE):
+            for line in re.findall(r"^fodyn ([^#\n]*)", code.replace("\\\n", ""), re.MULTILINE):
                 ran = cli(line)
                 assert ran.status == 0, (line, ran.err)
 

@@ -17,11 +17,6 @@ def aic(fitted: Fitted) -> float:
     return 2 * len(fitted.estimates) - 2 * fitted.log_likelihood
 
 
-def closed_ends(own: Estimate) -> tuple[bool, bool]:
-    """Those that the data set. A flat profile ends only for bounds, if only another unknown's."""
-    return (False, False) if own.status == "flat" else own.closed
-
-
 def known_digits(value: float, error: float, most: int = 10) -> str:
     if not (text := right_digits(value, error, most)):
         return uncertain(value, error)
@@ -46,7 +41,7 @@ def estimate_text(own: Estimate) -> str:
 
 
 def interval_text(own: Estimate) -> str:
-    ends = zip(own.interval, closed_ends(own), strict=True)
+    ends = zip(own.interval, own.closed, strict=True)
     return " to ".join(_number(own, end) + "*" * (not closed) for end, closed in ends)
 
 

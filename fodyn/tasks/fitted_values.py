@@ -15,7 +15,7 @@ from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.model.inputs import Input
 from fodyn.model.intervals import Bounded, Enclosure, enclose
 from fodyn.model.orders import ORDER
-from fodyn.tasks.estimates import aic, closed_ends
+from fodyn.tasks.estimates import aic
 
 ORDER_ONE = "order_one_"
 _SCORES = ("rmse", "log_likelihood", "aic")
@@ -84,7 +84,7 @@ def _enclosure(fitted: Fitted, own: Estimate, wide: bool) -> Enclosure:
 
 def _ends(own: Estimate) -> list[Enclosure]:
     """An end that a bound sets might have been anywhere beyond it, unless that bound is 0."""
-    (low, high), (has_low, has_high) = own.interval, closed_ends(own)
+    (low, high), (has_low, has_high) = own.interval, own.closed
     error = own.step_error + _OF_AN_END * min(high - low, max(abs(low), abs(high)))
     floor = 0 if own.bounds[0] >= 0 else -math.inf
     return [

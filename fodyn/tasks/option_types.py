@@ -79,6 +79,7 @@ Data = Annotated[
 Cell = Annotated[str, PlainValidator(_read_cell), WithJsonSchema({"type": ["string", "number"]})]
 Cells = dict[Cell, Cell]
 Observed = dict[Cell, Formula]
+Bounds = Annotated[Any, WithJsonSchema({"type": ["string", "array", "object"]})]  # read by its task
 DecimalMark = Annotated[
     str, PlainValidator(_read_decimal_mark), WithJsonSchema({"enum": ["point", "comma", ".", ","]})
 ]

@@ -26,6 +26,7 @@ class Estimate:
     bounds: tuple[float, float]
     step_error: float  # an estimate of it. The interval has been widened by as much
     partners: tuple[str, ...]  # those that make up for it, or whose bounds end its interval
+    walls: tuple[float, ...]  # ends of its interval past which no run could be made
     profile: Floats  # rows of a value and its deviance, which is twice the fall in log-likelihood
     threshold: float  # the deviance at the interval's ends
 
@@ -68,16 +69,16 @@ def _estimate(problem: FitProblem, walks: list[Walk], value: float, step_error: 
 
     spans = [_span(*walks[k : k + 2]) for k in range(0, len(walks), 2)]
     first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-    cramps = [next((w.cramped_by for w in walks if w.end == end), None) for end in (first, last)]
-    closed = [
-        math.isfinite(end) and cramp is None
-        for end, cramp in zip((first, last), cramps, strict=True)
-    ]
-    partners = tuple(dict.fromkeys(problem.names[k] for k in cramps if k is not None))
+    outermost = [next((w for w in walks if w.end == end), None) for end in (first, last)]
+    cramps = [w.cramped_by for w in outermost if w and w.cramped_by is not None]
+    walls = tuple(value_at(w.bracket[0].place) for w in outermost if w and w.ends_at_a_wall)
+    closed = [bool(w and w.cramped_by is None and not w.ends_at_a_wall) for w in outermost]
+    partners = tuple(dict.fromkeys(problem.names[k] for k in cramps))
     status: Status = "on a bound" if value in (low, high) else _shape(spans, all(closed))
     if _is_flat(*walks[:2]):
         partners, step_error = _partners(problem, walks), 0
-        status = "flat" if partners or any(closed) else "no effect"
+        status = "flat" if partners or any(outermost) else "no effect"
+        closed = [False, False]
     interval = (
         max(low, min(value, value_at(first)) - step_error),
         min(high, max(value, value_at(last)) + step_error),
@@ -92,6 +93,7 @@ def _estimate(problem: FitProblem, walks: list[Walk], value: float, step_error: 
         (low, high),
         step_error,
         partners,
+        walls,
         _lower_envelope(walks, np.array(profile)),
         float(walks[0].threshold),
     )

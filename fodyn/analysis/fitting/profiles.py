@@ -68,6 +68,13 @@ class Walk:
         return inside.place + max(share, 0) * (outside.place - inside.place)
 
     @property
+    def ends_at_a_wall(self) -> bool:
+        """Whether it is the runs that end there, and not the likelihood that falls."""
+        inside, outside = self.bracket
+        is_early = self.root(inside) < 0.9 * math.sqrt(self.threshold)
+        return outside is not None and not math.isfinite(outside.height) and is_early
+
+    @property
     def _has_arrived(self) -> bool:
         last = self.stations[-1]
         return last.place == self.bound or self.root(last) >= _BEYOND * math.sqrt(self.threshold)

@@ -37,6 +37,11 @@ def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
         return f"{name} cannot be identified{cause if own.partners else ': its profile is flat'}"
     if own.status == "several fits":
         return f"{name} cannot be identified: its interval spans separate fits that are as good"
+    if own.walls:
+        return (
+            f"{name} has no two-sided interval: past {own.walls[0]:.4g}, runs diverge or give "
+            "nothing that the noise can turn into the data"
+        )
     if own.status == "open" and own.partners:
         others = " and ".join(own.partners)
         return f"{name} cannot be identified: its interval ends only for the bounds of {others}"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fodyn import limits
 from fodyn.analysis.fitting.noise import NOISES
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.errors import InputError, within
@@ -12,7 +13,6 @@ from fodyn.model.inputs import read_input_name
 from fodyn.model.value_types import read_formula
 from fodyn.reading.schema import describe
 
-MOST_UNKNOWNS = 50
 _SPREADS = tuple(f"{noise.spread}." for noise in NOISES.values() if noise.spread)
 
 
@@ -25,8 +25,8 @@ def read_bounds(given: object) -> Bounds:
     """From texts such as "a=0:3", or a mapping of each name to "0:3" or to a pair."""
     with within("estimate"):
         entries = _entries(given)
-        if len(entries) > MOST_UNKNOWNS:
-            raise InputError(f"more than the limit of {MOST_UNKNOWNS} unknowns")
+        if len(entries) > limits.UNKNOWNS:
+            raise InputError(f"more than the limit of {limits.UNKNOWNS} unknowns")
         found = Bounds([], [])
         for name, ends in entries:
             with within(name):

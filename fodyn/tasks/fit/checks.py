@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from fodyn import limits
 from fodyn.analysis.fitting.fit import Plan
 from fodyn.analysis.fitting.noise import NOISES, Noise
 from fodyn.analysis.fitting.observations import Observations
@@ -27,8 +28,6 @@ from fodyn.tasks.fit.bounds import is_a_spread, read_bounds
 from fodyn.tasks.fit.options import FitOptions
 from fodyn.tasks.observing import read_observations, read_observed
 
-MOST_STARTS, MOST_DRAWS = 1024, 1_000_000
-MOST_STEPS = 1_000_000  # of one run, of which a fit makes thousands
 _LOWEST_ORDER, _HIGHEST_ORDER = 0.01, 1.99
 
 
@@ -48,8 +47,8 @@ def with_new_parameters(model: Model, options: FitOptions) -> Model:
 
 
 def read_plan(model: Model, options: FitOptions) -> Plan:
-    if options.starts > MOST_STARTS:
-        raise InputError(f"more than the limit of {MOST_STARTS:,} starts", ("starts",))
+    if options.starts > limits.STARTS:
+        raise InputError(f"more than the limit of {limits.STARTS:,} starts", ("starts",))
     problem = read_problem(model, options)
     _check_the_data(problem)
     scheme = _read_scheme(problem, options)
@@ -68,8 +67,8 @@ def _read_sampling(problem: FitProblem, options: FitOptions) -> Sampling | None:
                     "applies only to the posterior. Ask for that too (--posterior)", (key,)
                 )
         return None
-    if (options.draws or 0) > MOST_DRAWS:
-        raise InputError(f"more than the limit of {MOST_DRAWS:,} draws", ("draws",))
+    if (options.draws or 0) > limits.DRAWS:
+        raise InputError(f"more than the limit of {limits.DRAWS:,} draws", ("draws",))
     priors: dict[str, Prior] = {}
     for written, text in options.prior.items():
         with within("prior", written):
@@ -188,10 +187,10 @@ def _read_scheme(problem: FitProblem, options: FitOptions) -> Scheme:
     with _blaming_for_the_end("step" if options.step else "data"):
         scheme = first_scheme(problem, options.method, options.step, options.tolerance)
     for key, end in [("step" if options.step else "data", last), ("end", options.end or last)]:
-        if not scheme.tolerance and end / scheme.step > MOST_STEPS:
+        if not scheme.tolerance and end / scheme.step > limits.FIT_STEPS:
             raise InputError(
                 f"a run to t = {end:g} at step {scheme.step:g} is more than a fit's limit of "
-                f"{MOST_STEPS:,} steps",
+                f"{limits.FIT_STEPS:,} steps",
                 (key,),
             )
     return scheme

@@ -17,7 +17,6 @@ from fodyn.output.figures.labels import typeset, wrapped
 from fodyn.output.figures.legend import Legend, Look
 from fodyn.output.figures.panel import Axes, Drawing, Panel
 from fodyn.tasks.captions import caveat_of
-from fodyn.tasks.estimates import closed_ends
 from fodyn.tasks.fit.clock import label_axis, readings, shared_clock
 from fodyn.tasks.fitted_values import estimated_names
 from fodyn.tasks.ranges import shown_name
@@ -228,7 +227,7 @@ def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend)
             linewidth=2.2,
             solid_capstyle="butt",
         )
-        for end, closed in zip(estimate.interval, closed_ends(estimate), strict=True):
+        for end, closed in zip(estimate.interval, estimate.closed, strict=True):
             if not closed:
                 bound = legend.add(
                     "end set by a bound", color=BLACK, marker="x", markersize=4, linestyle=""

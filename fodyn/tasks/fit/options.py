@@ -16,7 +16,7 @@ class FitOptions(Varying, Seeded, WithData):
     --estimate order=0.5:1 --plot fit.png
     """
 
-    estimate: types.Values = option(
+    estimate: types.Bounds = option(
         None,
         "NAME=FROM:TO",
         "A parameter, order, order.x or initial.x to estimate, with its bounds. Repeatable.",

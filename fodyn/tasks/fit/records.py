@@ -9,7 +9,7 @@ from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.posterior import Posterior
 from fodyn.output.csv_data import Sheet, inert, or_blank
 from fodyn.output.json_data import Record, versioned
-from fodyn.tasks.estimates import aic, closed_ends
+from fodyn.tasks.estimates import aic
 from fodyn.tasks.fit import posterior
 
 
@@ -35,7 +35,7 @@ def _estimate_record(own: Estimate) -> Record:
         "interval": list(own.interval),
         "identifiable": own.identifiable,
         "status": own.status,
-        "closed": list(closed_ends(own)),
+        "closed": list(own.closed),
         "bounds": list(own.bounds),
         "error": own.error,
         "partners": list(own.partners),

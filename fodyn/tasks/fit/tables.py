@@ -61,6 +61,7 @@ def _of_the_rates(found: Fit) -> list[str]:
     following = dict(zip(model.definitions, model.parameters_in(*estimated, *orders), strict=True))
     used = symbols(model.right_sides)
     held = [n for n, own in following.items() if n in used - orders and not symbols([own])]
+    held = [name for name in held if model.parameters[name]]
     consequences = []
     if estimated and set(found.model.orders) != {1}:
         consequences.append("the rates of the two fits cannot be compared")

@@ -7,9 +7,6 @@ from fodyn.analysis.fitting.observations import Observations
 from fodyn.errors import InputError
 from fodyn.model.expression import Expr
 from fodyn.model.model import Model
-from fodyn.output.blocks import Table
-from fodyn.output.json_data import Record
-from fodyn.output.numbers import real
 from fodyn.tasks.data_options import WithData
 from fodyn.tasks.observing import DATA_KEYS, read_observations, read_observed
 from fodyn.tasks.result import shown_expressions
@@ -42,20 +39,3 @@ def curve_expressions(model: Model, options: WithData, names: Sequence[str]) -> 
         return shown_expressions(model, [name])[0]
 
     return list(map(expression, names))
-
-
-def data_table(observations: Observations) -> Table:
-    rows = [
-        [own.column, own.formula.text, f"{len(own.times):,}", *map(real, own.times[[0, -1]])]
-        for own in observations.series
-    ]
-    columns = ["Column", "Observes", "Values", "From t", "To t"]
-    return Table("The data", columns, rows, " ".join(observations.notes))
-
-
-def data_record(observations: Observations) -> Record:
-    columns = {
-        own.column: {"observes": own.formula.text, "times": own.times, "values": own.values}
-        for own in observations.series
-    }
-    return {"columns": columns, "origin": observations.clock.origin, "notes": observations.notes}

@@ -34,12 +34,11 @@ from fodyn.solvers.trajectory import check_output_size
 from fodyn.tasks.captions import caveat_of, with_the_operator
 from fodyn.tasks.checks import read_scheme
 from fodyn.tasks.curves import SERIES_KEYS, CurveResult, labelled
+from fodyn.tasks.data_output import data_record, data_table
 from fodyn.tasks.observing import DATA_KEYS
 from fodyn.tasks.result import Drawn, View, Work, shown_expressions
 from fodyn.tasks.simulate.data import (
     curve_expressions,
-    data_record,
-    data_table,
     observations_if_any,
     with_observed,
 )

@@ -211,3 +211,10 @@ def test_a_step_that_is_too_large_for_a_fast_rate_does_not_close_its_interval():
     seen = {"x": (TIMES, decayed(1, k=50, start=1) + scatter(0.02, seed=3))}
     assert fit_of(DECAY, seen, "k=0:5000").fitted.estimates["k"].closed == (True, False)
     assert "may be too narrow" in fit_of(DECAY, seen, "k=0:5000", step=0.005).warnings[-1]
+
+
+def test_an_interval_that_ends_where_the_runs_do_is_not_closed():
+    rooted = DECAY | {"equations": {"x": "-(0.6 + sqrt(k - 1))*x"}, "initial": [100]}
+    found = fit_of(rooted, NOISY, "k=0:5")
+    assert found.fitted.estimates["k"].closed == (False, True)
+    assert "k has no two-sided interval: past 1, runs diverge" in found.warnings[0]
