@@ -48,7 +48,8 @@ class Prior:
         return prior
 
     def __str__(self) -> str:
-        return self.text or f"{self.family}({', '.join(f'{x:.12g}' for x in self.arguments)})"
+        numbers = (f"{x:g}" if float(f"{x:g}") == x else repr(x) for x in self.arguments)
+        return self.text or f"{self.family}({', '.join(numbers)})"
 
     def fault(self) -> str:
         return "" if self.arguments[-1] > 0 else f"the {self.takes[-1]} must be above 0"
@@ -120,8 +121,10 @@ class _Normal(Prior):
         return -0.5 * self._scores(values) ** 2
 
     def quantile(self, shares: Floats) -> Floats:
-        side = -1 if self._ends()[0] > 0 else 1  # only the lower tail keeps its digits
-        first, last = special.ndtr(side * self._ends())
+        if np.ptp(ends := self._ends()) < 1e-6:  # so vague that it is flat within the bounds
+            return self._values(ends[0] + shares * np.ptp(ends)).clip(self.low, self.high)
+        side = -1 if ends[0] > 0 else 1  # only the lower tail keeps its digits
+        first, last = special.ndtr(side * ends)
         scores = side * special.ndtri(first + shares * (last - first))
         return self._values(scores).clip(self.low, self.high)
 

@@ -1,5 +1,6 @@
 """The posterior as a table, a record and a corner plot."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -8,11 +9,13 @@ import numpy as np
 from fodyn.analysis.fitting.curvature import LEVEL
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.posterior import Posterior, Summary
+from fodyn.analysis.fitting.problem import FitProblem
+from fodyn.errors import excerpt
 from fodyn.output.blocks import Table
 from fodyn.output.figures.corner import draw_corner
 from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
-from fodyn.output.numbers import right_digits, uncertain
+from fodyn.output.numbers import real, right_digits
 from fodyn.tasks.ranges import shown_name
 
 MOST_IN_A_CORNER = 10
@@ -43,7 +46,10 @@ def _cells(own: Summary) -> list[str]:
 
 
 def _digits(value: float, error: float) -> str:
-    return right_digits(value, error) or uncertain(value, error)
+    """Those that are right. Where not even the first is, the error is shown too."""
+    if text := right_digits(value, error):
+        return text
+    return f"{real(round(value, -math.floor(math.log10(error))))} ± {real(error, 1)}"
 
 
 def record(posterior: Posterior) -> Record:
@@ -79,12 +85,16 @@ def corner(
     draw = partial(
         draw_corner,
         draws=posterior.draws[:, [posterior.names.index(name) for name in shown]],
-        labels=[
-            shown_name(problem.model, name, order_symbol) if name in problem.names else name
-            for name in shown
-        ],
+        labels=[_label(problem, name, order_symbol) for name in shown],
         marked=np.array([fitted.estimates[name].value for name in shown]),
         mark="best fit",
     )
     caveat = "" if posterior.has_mixed else "the walkers have not mixed"
-    return Panel(draw, title, lines=4.5 * len(shown), caveat=caveat)
+    return Panel(draw, title, lines=9 + 3.7 * len(shown), caveat=caveat)
+
+
+def _label(problem: FitProblem, name: str, order_symbol: str) -> str:
+    if name in problem.names:
+        return shown_name(problem.model, name, order_symbol)
+    kind, _, column = name.partition(".")
+    return f"{'σ' if kind == 'sigma' else kind} of {excerpt(column, 30)}"

@@ -128,11 +128,11 @@ def _are_apart(modes: Modes, one: int, other: int, places: Floats) -> bool:
 
 
 def _of_the_widths(density: Density, values: Floats) -> Iterator[str]:
-    """By the middle 80%. A posterior as wide as its prior may still have moved away from it."""
-    shares = np.array([0.1, 0.9])
-    before = density.prior_quantiles(np.tile(shares[:, None], density.size))
-    after = np.quantile(values, shares, axis=0)
-    wide = after[1] - after[0] > _HARDLY_NARROWER * (before[1] - before[0])
+    """By the middle 80%. A posterior far out in its prior's tail has been moved by the data."""
+    shares = np.array([0.005, 0.1, 0.9, 0.995])
+    least, low, high, most = density.prior_quantiles(np.tile(shares[:, None], density.size))
+    first, median, last = np.quantile(values, [0.1, 0.5, 0.9], axis=0)
+    wide = (last - first > _HARDLY_NARROWER * (high - low)) & (least < median) & (median < most)
     for name in compress(density.priors, wide):
         yield (
             f"the posterior of {name} is hardly narrower than its prior, "
