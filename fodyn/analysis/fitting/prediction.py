@@ -72,10 +72,10 @@ class Predictor:
     def __call__(self, values: Floats) -> Floats:
         """(rows, observations). A run that diverges, or cannot be made, gives no finite values."""
         points = self._points(values)
-        if (runnable := self._runnable(points)).all():
+        if (conditions := self._conditions(points)).all():
             return self._predicted(points)
         means = np.full((len(values), sum(map(len, self._times))), np.nan)
-        if runnable.any():
+        if (runnable := conditions.all(axis=1)).any():
             means[runnable] = self._predicted(points[np.flatnonzero(runnable)])
         return means
 
@@ -87,7 +87,8 @@ class Predictor:
             points.orders[:, free] = np.where(orders == 1, _BELOW_ONE, orders)
         return points
 
-    def _runnable(self, points: Points) -> Flags:
+    def _conditions(self, points: Points) -> Flags:
+        """(rows, conditions): a run can be made if all of its own hold."""
         model, orders = self._model, points.orders
         valid = [(orders > 0) & (orders < 2), np.isfinite(points.initial)]
         if not model.is_plain:
@@ -99,7 +100,7 @@ class Predictor:
             valid += [np.isfinite(constants) & (constants > 0), np.isfinite(lags) & (lags >= 0)]
         if self._delayed:
             valid.append(self._lags(points) >= 0)
-        return np.asarray(np.concatenate(valid, axis=1).all(axis=1))
+        return np.concatenate(valid, axis=1)
 
     def _lags(self, points: Points) -> Floats:
         scope = dict(zip(self._model.parameters, points.parameters.T, strict=True))

@@ -10,6 +10,7 @@ from scipy import signal, stats
 from fodyn.analysis.fitting.posterior import Sampling, sample_posterior
 from fodyn.analysis.fitting.priors import Prior
 from fodyn.analysis.fitting.sampling.diagnostics import Mixing
+from fodyn.analysis.fitting.sampling.shear import Shear
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.errors import InputError
 from fodyn.tasks.fit.posterior import record, table
@@ -105,6 +106,24 @@ def test_separate_modes_get_their_weights(equation, rate, low, mean, sd, valley)
     assert 0.05 < share < 0.95
     assert np.mean(posterior.draws[:, 0] < valley) == pytest.approx(share, abs=0.03)
     assert any("has 2 separate modes" in text for text in posterior.warnings)
+
+
+def test_a_curved_ridge_is_straightened_and_keeps_its_volume():
+    along, across, idle = np.random.default_rng(0).normal(size=(3, 4000))
+    places = np.column_stack([3 * along, 0.3 * along**2 + 0.01 * across, idle])
+    shear = Shear.fitted_to(places)
+    straightened = shear.straightened(places)
+    assert np.linalg.eigvalsh(np.cov(straightened.T))[0] < 0.02**2
+    assert shear.places(straightened) == pytest.approx(places)
+    start, *moved = shear.places(np.array([4, 1, -1]) + 1e-6 * np.eye(4, 3, -1))
+    assert np.linalg.det((moved - start) / 1e-6) == pytest.approx(1, abs=1e-4)
+
+
+def test_the_draws_spread_evenly_along_a_ridge_that_the_data_cannot_resolve():
+    """The data tell k + j^2, and j's bounds keep k inside its own. So j keeps its flat prior."""
+    posterior = sampled(fitted_to("k=-3:3 j=-1:1", "-(k + j^2)*x"), {})
+    shares = np.linspace(0.1, 0.9, 9)
+    assert np.quantile(posterior.draws[:, 1], shares) == pytest.approx(2 * shares - 1, abs=0.06)
 
 
 def test_it_tells_what_the_priors_alone_decide():

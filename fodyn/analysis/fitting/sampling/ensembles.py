@@ -6,6 +6,7 @@ proposals come from its own ensemble alone.
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import emcee
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from fodyn.analysis.fitting.sampling.density import Density
 from fodyn.analysis.fitting.sampling.mixture import Mixture
 from fodyn.analysis.fitting.sampling.modes import Modes
+from fodyn.analysis.fitting.sampling.shear import Shear
 from fodyn.arrays import Floats
 
 ENSEMBLES = 4
@@ -20,6 +22,7 @@ _DISPERSION = 2  # of the starts, over the modes' own widths
 _SHARES = (0.7, 0.2, 0.1)  # of jumps, of differential evolution, and of short steps of it
 _DRAWN_AHEAD = 10  # steps
 _FITTED_DRAWS = 4096
+_DRAWS_PER_ENTRY = 8  # of the shapes of a sketch
 
 
 class _OwnDifferences(emcee.moves.DEMove):  # type: ignore[misc]
@@ -52,6 +55,7 @@ class Ensembles:
         """`walkers` is the even number in each."""
         self.density, self._modes, self._walkers = density, modes, walkers
         self._randoms, self._sketches = random.spawn(ENSEMBLES), [modes.sketch] * ENSEMBLES
+        self._shear = Shear.none(density.size)
         self._moves_random = np.random.RandomState(random.integers(2**32, size=4)).get_state()
         self.places = np.concatenate([self._starts(own) for own in self._randoms])
 
@@ -66,21 +70,22 @@ class Ensembles:
 
     def advance(self, kept: int, thinning: int = 1) -> Floats:
         """(ensembles, walkers, kept, size): the places after every so many steps."""
-        size = self.density.size
+        size, shear = self.density.size, self._shear
         stretch = 2.38 / math.sqrt(2 * size)
         moves = emcee.moves.MHMove(self._jumps()), *map(_OwnDifferences, (stretch, stretch / 8))
         sampler = _Sampler(
             *self.places.shape,
-            self.density,
+            lambda straightened: self.density(shear.places(straightened)),
             moves=list(zip(moves, _SHARES, strict=True)),
             vectorize=True,
         )
-        start, chains = emcee.State(self.places, random_state=self._moves_random), []
+        start = emcee.State(shear.straightened(self.places), random_state=self._moves_random)
+        chains = []
         with np.errstate(all="ignore"):
             for state in sampler.sample(
                 start, iterations=kept, thin_by=thinning, store=False, skip_initial_state_check=True
             ):
-                chains.append(state.coords.copy())
+                chains.append(shear.places(state.coords.copy()))
         self.places, self._moves_random = chains[-1].copy(), sampler.random_state
         return np.stack(chains, axis=1).reshape(ENSEMBLES, self._walkers, kept, size)
 
@@ -113,6 +118,14 @@ class Ensembles:
             strays = own < min(self._modes.floor, np.median(own))
             places[strays] = random.choice(places[~strays], strays.sum())
 
+    def straighten(self, chains: Floats) -> None:
+        """Move in coordinates that suit these draws. The sketches must then learn them."""
+        before, self._shear = self._shear, Shear.fitted_to(chains.reshape(-1, self.density.size))
+        self._sketches = [
+            replace(own, centres=self._shear.straightened(before.places(own.centres)))
+            for own in self._sketches
+        ]
+
     def learn(self, chains: Floats, parts: int = 0) -> None:
         """Fit each sketch to its ensemble's draws, which are then not to be used.
 
@@ -120,10 +133,11 @@ class Ensembles:
         """
         for k, random in enumerate(self._randoms):
             places = random.permutation(chains[k].reshape(-1, self.density.size))[:_FITTED_DRAWS]
+            places = self._shear.straightened(places)
             sketch = self._sketches[k]
-            room = len(places) // (8 * self.density.size**2) - len(sketch.weights)
+            room = len(places) // (_DRAWS_PER_ENTRY * self.density.size**2) - len(sketch.weights)
             if (gained := min(parts, room)) > 0:
                 sketch = sketch.with_parts_at(places[:gained])
-            for _ in range(16 if parts else 2):
+            for _ in range(10 if parts else 2):
                 sketch = sketch.refitted(places)
             self._sketches[k] = sketch

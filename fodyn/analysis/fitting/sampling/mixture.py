@@ -45,7 +45,7 @@ class Mixture:
     def log_parts(self, places: Floats) -> Floats:
         """(parts, rows): each part's weighted density, up to one constant."""
         power = (_FREEDOM + places.shape[1]) / 2
-        falls = power * np.log1p(self.squared_distances(places) / _FREEDOM)
+        falls = power * np.log(_FREEDOM + self.squared_distances(places))
         return np.asarray((np.log(self.weights) - self.log_volumes)[:, None] - falls)
 
     def log_density(self, places: Floats) -> Floats:

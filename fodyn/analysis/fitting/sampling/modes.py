@@ -80,7 +80,7 @@ def _climbed(density: Density, starts: Floats) -> tuple[Floats, Floats]:
         places[rows[better]] = tried[better, best[better]]
         heights[rows[better]] += gains[better]
         # An ascent is given up once its pace could not bring it near the highest.
-        rows = rows[gains > np.maximum(1e-3, (heights.max() - heights[rows] - 30) / 1000)]
+        rows = rows[gains > np.maximum(3e-3, (heights.max() - heights[rows] - 30) / 300)]
     return places, heights
 
 

@@ -78,6 +78,7 @@ class _Run:
     def round(self, kept: int, thinning: int) -> Chains:
         if self._free_step:
             self._ensembles.density = fine_enough(self._ensembles.density, self._some_values())
+        self._ensembles.straighten(self._places)
         self._ensembles.learn(self._places, _NEW_PARTS)
         self._advance(kept, thinning)
         density, places = self._ensembles.density, self._places
