@@ -120,7 +120,9 @@ class Ensembles:
 
     def straighten(self, chains: Floats) -> None:
         """Move in coordinates that suit these draws. The sketches must then learn them."""
-        before, self._shear = self._shear, Shear.fitted_to(chains.reshape(-1, self.density.size))
+        places = chains.reshape(-1, self.density.size)
+        some = self._randoms[0].permutation(places)[:_FITTED_DRAWS]
+        before, self._shear = self._shear, Shear.fitted_to(some)
         self._sketches = [
             replace(own, centres=self._shear.straightened(before.places(own.centres)))
             for own in self._sketches

@@ -18,7 +18,7 @@ _FEWEST_KEPT = 8
 _THINNING = 4  # in the first round
 _NEW_PARTS = 8  # of each sketch, before each round
 # The budget is counted and not timed, so that a seed gives one result.
-_BUDGET = 40  # seconds, by Scheme.seconds
+_BUDGET = 120  # seconds, by Scheme.seconds
 _OVERHEAD, _ADAPTIVE_RUN = 5e-6, 1e-3  # seconds for an evaluation
 _CALL = 1e-3  # seconds of runs for each ensemble, beside which a call's own cost is small
 
