@@ -58,8 +58,8 @@ figures:
     caption: The profile likelihoods.
     panels: [{task: chain, plot: profiles}]
   posterior:
-    caption: The posterior, with uniform priors between the bounds.
-    panels: [{task: chain, plot: corner}]
+    caption: The posterior of the rates and the order, whose priors are uniform between the bounds.
+    panels: [{task: chain, plot: corner, show: [rho, k1, k2, c1, c2, c3, d, order]}]
 
 claims:
   memory: {printed: the data show memory, task: chain, memory: true}

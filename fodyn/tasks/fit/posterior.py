@@ -1,7 +1,7 @@
 """The posterior as a table, a record and a corner plot."""
 
-import math
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
@@ -15,41 +15,45 @@ from fodyn.output.blocks import Table
 from fodyn.output.figures.corner import draw_corner
 from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
-from fodyn.output.numbers import real, right_digits
+from fodyn.output.numbers import right_digits
 from fodyn.tasks.ranges import shown_name
 
 MOST_IN_A_CORNER = 10
 
 
 def table(posterior: Posterior) -> Table:
-    columns = ["", "Prior", "Mean", "SD", f"{LEVEL:.0%} interval", "ESS", "R-hat"]
+    ends = f"{(1 - LEVEL) / 2:.1%}", f"{(1 + LEVEL) / 2:.1%}"
+    columns = ["", "Mean", "SD", *ends, "ESS", "R-hat"]
     rows = [[name, *_cells(own)] for name, own in posterior.summaries.items()]
+    priors = "; ".join(f"{name} ~ {own.prior}" for name, own in posterior.summaries.items())
     note = (
         f"{len(posterior.draws):,} draws from {posterior.ensembles} separate ensembles of "
-        f"{posterior.walkers} walkers, by {posterior.scheme}. Priors are cut off at the bounds. "
-        "ESS is the effective sample size, in the bulk or the tails if that is less."
+        f"{posterior.walkers} walkers, by {posterior.scheme}. A ± is the error of the sampling. "
+        "ESS is the effective sample size, in the bulk or the tails if that is less. "
+        f"The priors, cut off at the bounds: {priors}."
     )
     return Table("Posterior", columns, rows, note)
 
 
 def _cells(own: Summary) -> list[str]:
-    ends = map(_digits, own.interval, own.interval_errors)
     size = min(own.ess, own.ess_tail)
     return [
-        str(own.prior),
         _digits(own.mean, own.mean_error),
-        _digits(own.sd, own.sd_error),
-        " to ".join(ends),
+        _digits(own.sd, own.sd_error, fewest=1),
+        *map(_digits, own.interval, own.interval_errors),
         f"{int(float(f'{size:.2g}')):,}",
         f"{own.r_hat:.3f}" if own.r_hat < 10 else "over 10",
     ]
 
 
-def _digits(value: float, error: float) -> str:
-    """Those that are right. Where not even the first is, the error is shown too."""
-    if text := right_digits(value, error):
+def _digits(value: float, error: float, fewest: int = 2) -> str:
+    """Those that are right. Where they are too few, the error is shown too."""
+    text = right_digits(value, error)
+    if text and (not error or len(Decimal(text).as_tuple().digits) >= fewest):
         return text
-    return f"{real(round(value, -math.floor(math.log10(error))))} ± {real(error, 1)}"
+    rounded = Decimal(f"{error:.0e}")
+    style = "f" if -7 < rounded.adjusted() < 6 else "e"
+    return f"{Decimal(value).quantize(rounded):{style}} ± {rounded:{style}}"
 
 
 def record(posterior: Posterior) -> Record:

@@ -88,7 +88,7 @@ def test_a_posterior_against_a_bound_is_the_quadratures():
         0.025, abs=4e-3
     )
     assert posterior.warnings == []
-    assert [row[1] for row in table(posterior).rows] == list(priors.values())
+    assert "k ~ lognormal(-1, 0.3); sigma.x ~ exponential(10)" in table(posterior).note
     assert record(posterior)["k"]["mean"] == pytest.approx(posterior.draws[:, 0].mean())
 
 
@@ -106,6 +106,16 @@ def test_separate_modes_get_their_weights(equation, rate, low, mean, sd, valley)
     assert 0.05 < share < 0.95
     assert np.mean(posterior.draws[:, 0] < valley) == pytest.approx(share, abs=0.03)
     assert any("has 2 separate modes" in text for text in posterior.warnings)
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "shown"),
+    [(0.5321, 0.004, "0.53"), (30.42, 0.9, "30.4 ± 0.9"), (0.3, 0.0096, "0.30 ± 0.01")],
+)
+def test_a_mean_with_one_right_digit_shows_its_error(value, error, shown):
+    posterior = sampled(fitted_to("k=0:0.5"), {}, 500)
+    summary = replace(posterior.summaries["k"], mean=value, mean_error=error)
+    assert table(replace(posterior, summaries={"k": summary})).rows[0][1] == shown
 
 
 def test_a_curved_ridge_is_straightened_and_keeps_its_volume():

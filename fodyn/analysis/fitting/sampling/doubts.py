@@ -43,7 +43,7 @@ def _of_the_mixing(chains: "Chains") -> Iterator[str]:
     }
     if not poor:
         return
-    r_hat = np.ceil(1000 * max(own.r_hat for own in poor.values())) / 1000
+    r_hat = round(max(own.r_hat for own in poor.values()), 3)
     ess = min(min(own.ess, own.ess_tail) for own in poor.values())
     verdict = "is rough" if r_hat < 1.05 and ess > GOOD_ESS / 4 else "is not to be trusted"
     faults = [
