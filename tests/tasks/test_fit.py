@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -196,3 +197,12 @@ def test_a_posterior_reads_like_its_json_and_gives_the_band():
     assert found.band.limits[0, :, -1] == pytest.approx(
         3 + 10 * stats.norm.ppf([0.025, 0.975], mean, sd), abs=5 * sd
     )
+
+
+def test_an_estimate_is_drawn_on_its_profile_and_the_corner_beside_the_rest(line):
+    fit, _, profiles = line.default_panels()
+    _, _, axes, aside, *_ = as_figure([profiles, replace(fit, aside=True)], None).axes
+    curve, dot = axes.lines[:2]
+    [(value, height)] = dot.get_xydata()
+    assert 0.05 < height == pytest.approx(np.interp(value, *curve.get_data()))
+    assert aside.get_position().x0 > axes.get_position().x1

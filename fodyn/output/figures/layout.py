@@ -37,20 +37,27 @@ class _ShowingFigure(Figure):
 
 
 def compose(panels: Sequence[Panel], page: Page) -> Figure:
-    columns, rows = page.grid[1], _in_rows(panels, page.grid[1])
+    columns, aside = page.grid[1], panels[-1].aside
+    rows = _in_rows(panels[: len(panels) - aside], columns)
     needed = _row_heights(rows, page)
-    size = page.full_width, page.height or math.fsum(needed)
+    height = page.height or math.fsum(needed)
+    square = aside * min(height, 1.3 * _row_heights([panels[-1:]], page)[0])
+    size = page.full_width + square, height
     figure = _ShowingFigure(size, layout=(engine := ConstrainedLayoutEngine()))
-    ratios = [height / needed[0] for height in needed]
-    grid = figure.add_gridspec(len(rows), columns, height_ratios=ratios)
+    ratios = [own / needed[0] for own in needed]
+    widths = [1.0] * columns + [square / page.panel_width] * aside
+    grid = figure.add_gridspec(len(rows), len(widths), height_ratios=ratios, width_ratios=widths)
     spots = [
-        (r, slice(None) if p.wide else c) for r, row in enumerate(rows) for c, p in enumerate(row)
+        grid[r, slice(columns) if p.wide else c]
+        for r, row in enumerate(rows)
+        for c, p in enumerate(row)
     ]
+    spots += [grid[:, -1]] * aside
     legends, places, feet, spread = list[Legend](), [], [], []
     letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
     for panel, spot, letter in zip(panels, spots, letters, strict=False):
         legends.append(Legend(legends))
-        place, foot = _with_a_foot(grid[spot]) if panel.beside else (grid[spot], None)
+        place, foot = _with_a_foot(spot) if panel.beside else (spot, None)
         feet.append(foot)
         places.append(strips := _add_strips(figure, place, panel, page))
         spread += strips if panel.beside else strips[-1:]
@@ -82,6 +89,9 @@ def compose(panels: Sequence[Panel], page: Page) -> Figure:
     for axes in spread:
         if not isinstance(axes, Box):
             _spread(axes)
+    for panel, strips in zip(panels, places, strict=True):
+        for axes in strips if panel.below else ():
+            _unstack(axes)
     engine.execute(figure)
     for axes in figure.axes:
         if isinstance(axes, Box):
@@ -135,6 +145,8 @@ def _add_strips(figure: Figure, place: SubplotSpec, panel: Panel, page: Page) ->
     if panel.beside:
         grid = place.subgridspec(*_plots(panel, page))
         return [figure.add_subplot(grid[k]) for k in range(1 + len(panel.beside))]
+    if panel.aside:
+        return [figure.add_subplot(place, box_aspect=1, anchor="N")]
     if not panel.below:
         return [figure.add_subplot(place, axes_class=Box if panel.three_dimensional else Axes)]
     grid = place.subgridspec(1 + len(panel.below), 1, hspace=0)
@@ -208,3 +220,13 @@ def _spread(axes: Axes) -> None:
         if len(boxes) < 3 or all(b.x0 - a.x1 > 0.6 * a.height for a, b in pairwise(boxes)):
             return
         axes.locator_params("x", nbins=max(len(boxes) - 2 - attempt, 1), min_n_ticks=2)
+
+
+def _unstack(axes: Axes) -> None:
+    """In a low strip, insisting on three ticks can bring six, whose numbers overlap."""
+    low, high = sorted(axes.get_ylim())
+    count = sum(low <= tick <= high for tick in axes.get_yticks())
+    points = axes.get_window_extent().height * 72 / axes.figure.dpi
+    locator, labels = axes.yaxis.get_major_locator(), axes.get_yticklabels()
+    if isinstance(locator, MaxNLocator) and labels and count * labels[0].get_size() > points:
+        locator.set_params(min_n_ticks=2)

@@ -52,3 +52,4 @@ class Panel:
     ] = ()  # further plots with axes of their own, in as many rows as needed
     plot_width: float = 1.4  # the least for each of those, in inches
     wide: bool = False  # whether it takes a row of the page for itself
+    aside: bool = False  # whether, as the last panel, it is a square to the right of all the rows

@@ -90,7 +90,7 @@ def in_time(view: View, fits: Sequence[Shown]) -> Panel:
         caveats.append("the fit has no value at the end time")
     panel = Panel(first, view.title, frame=view.frame, caveat="; ".join(filter(None, caveats)))
     return (
-        replace(panel, beside=others, plot_width=_WIDTH)
+        replace(panel, beside=others, plot_width=_WIDTH, wide=True)
         if len(view.names) > _MOST_STRIPS
         else replace(panel, below=others)
     )
@@ -194,7 +194,7 @@ def profiles(view: View, fits: Sequence[Shown]) -> Panel:
         return draw
 
     first, *others = map(drawing, view.names)
-    return Panel(first, view.title, frame=view.frame, beside=others)
+    return Panel(first, view.title, frame=view.frame, beside=others, wide=len(others) > 2)
 
 
 def _label(result: "FitResult", name: str, order_symbol: str) -> str:
@@ -205,7 +205,12 @@ def _label(result: "FitResult", name: str, order_symbol: str) -> str:
 
 
 def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend) -> None:
-    """The deviance is twice the fall in log-likelihood. Its root is nearly straight."""
+    """The deviance is twice the fall in log-likelihood."""
+    problem = fits[0].result.fitted.problem
+    dashes = "-"
+    if name not in problem.names and problem.unknowns:  # so its minimum is beside the estimate
+        dashes = "--"
+        legend.add("allowing for the fitted unknowns", color=GREY, linestyle=dashes)
     estimates = [own.result.fitted.estimates[name] for own in fits]
     low, high = min(e.interval[0] for e in estimates), max(e.interval[1] for e in estimates)
     is_wide = 0 < _DECADES * low < high
@@ -215,9 +220,13 @@ def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend)
             estimate.profile[:, 0] > 0 if is_wide else slice(None)
         ].T
         places = np.union1d(np.linspace(values[:-1], values[1:], 8), values)
-        roots = np.interp(places, values, np.sqrt(np.fmin(deviances, ceiling)))
-        axes.plot(places, roots**2, color=colour)
-        axes.plot(estimate.value, 0, "o", color=colour, markersize=3, clip_on=False)
+        power = 1 if estimate.status == "on a bound" else 2  # it rises as a line, or a parabola
+        curve = np.interp(places, values, np.fmin(deviances, ceiling) ** (1 / power)) ** power
+        axes.plot(places, curve, color=colour, linestyle=dashes)
+        dot: Look = {"marker": "o", "markersize": 3, "linestyle": ""}
+        legend.add("estimate", color=GREY if own.label else colour, **dot)
+        height = min(float(np.interp(estimate.value, places, curve)), 1.5 * estimate.threshold)
+        axes.plot(estimate.value, height, color=colour, clip_on=False, **dot)
         level = legend.add("95% threshold", color=GREY, linestyle="-.", linewidth=0.7)
         axes.axhline(estimate.threshold, **level)
         axes.plot(

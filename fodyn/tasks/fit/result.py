@@ -190,9 +190,8 @@ class FitResult(Result, Fit):
                 title += f", {operator}"
             if len(names) > limits.STRIPS:
                 title += f": the first {limits.STRIPS} of {len(names)}"
-            return replace(
-                self.panel(View(plot, names[: limits.STRIPS], title), [Drawn(self)]), wide=True
-            )
+            drawn = self.panel(View(plot, names[: limits.STRIPS], title), [Drawn(self)])
+            return replace(drawn, wide=True, aside=plot == "corner")
 
         return list(map(panel, self.plots_with(self.options)))
 
