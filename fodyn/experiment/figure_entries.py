@@ -7,9 +7,10 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from fodyn import limits
 from fodyn.errors import InputError
-from fodyn.model.value_types import Count, Number, OneOrMore, read_number
+from fodyn.model.value_types import Count, OneOrMore, read_number
 from fodyn.output.figures.page import Page, read_length
 from fodyn.reading.schema import Schema, describe
+from fodyn.tasks.option_types import Time, no_date
 from fodyn.tasks.registry import TASK_TYPES
 from fodyn.thinning import Range
 
@@ -26,7 +27,7 @@ def _pair(value: object, form: str) -> list[object]:
 
 def _between(low: float, high: float, what: str = "a number") -> Callable[[object], float]:
     def read(value: object) -> float:
-        if not low <= (number := read_number(value)) <= high:
+        if not low <= (number := read_number(no_date(value))) <= high:
             raise InputError(f"expected {what} from {low:g} to {high:g}, but found {number:g}")
         return number
 
@@ -50,7 +51,7 @@ def _read_transient(value: object) -> float | None:
     if (word := str(value).lower()) in ("true", "false"):
         return 0.0 if word == "true" else None
     try:
-        if (time := read_number(value)) >= 0:
+        if (time := read_number(no_date(value))) >= 0:
             return time
     except InputError:
         pass
@@ -82,7 +83,7 @@ class PanelEntry(Schema):
     """Variables or quantities. Default: the variables."""
     at: str | None = None
     """The named equilibrium to mark, and to use for `x_eq` in quantities."""
-    times: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
+    times: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
     """Show only the time from the first number to the second."""
     transient: _Transient = 0.0
     """The time to leave out at the start, or false to leave out the task's own transient."""

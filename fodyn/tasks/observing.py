@@ -60,6 +60,12 @@ def read_observations(model: Model, options: WithData) -> Observations:
         rows_are = f"{early:,} rows of the data are" if early > 1 else "one row of the data is"
         warnings.append(f"{rows_are} before the origin {shown(clock.origin)}, and left out")
     origin = clock.origin if isinstance(clock.origin, float) else shown(clock.origin)
+    end = getattr(options, "end", None) or 0
+    if isinstance(origin, float) and 2 * max(times) < origin < end < 1.5 * origin:  # as for a year
+        warnings.append(
+            f"the end counts from the origin, so it is where {label} is {origin + end:g}. To stop "
+            f"where that is {end:g}, give the end {end - origin:g}"
+        )
     return Observations(
         tuple(series),
         Clock(found.time_name, origin, clock.unit),

@@ -1,14 +1,16 @@
 """The types that options are declared with. Each reads text and numbers alike."""
 
+import re
 from collections.abc import Mapping
+from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WithJsonSchema
 
 from fodyn import limits
 from fodyn.analysis.sensitivity.ranges import Range, read_seed
-from fodyn.errors import InputError, unknown
+from fodyn.errors import InputError, excerpt, unknown
 from fodyn.model.axis import Axis
 from fodyn.model.value_types import (
     Count,
@@ -35,6 +37,19 @@ __all__ = [
     "Positive",
     "Values",
 ]
+
+
+_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2\d{4}|\d{4}-[01]\d")
+
+
+def no_date(value: object) -> object:
+    """As arithmetic, 2020-03-01 would pass for 2016."""
+    if isinstance(value, date) or (isinstance(value, str) and _DATE.fullmatch(value.strip())):
+        found = excerpt(str(value))
+        raise InputError(
+            f"expected a value of t, counted from the origin, but found the date {found}"
+        )
+    return value
 
 
 def _ascending(times: list[float]) -> list[float]:
@@ -66,7 +81,9 @@ MethodName = Annotated[
     str, AfterValidator(read_method), WithJsonSchema({"enum": [*METHODS, ADAPTIVE]})
 ]
 Tolerance = Annotated[Number, AfterValidator(read_tolerance)]
-Times = Annotated[OneOrMore[Number], AfterValidator(_ascending)]
+Time = Annotated[Number, BeforeValidator(no_date)]
+EndTime = Annotated[Positive, BeforeValidator(no_date)]
+Times = Annotated[OneOrMore[Time], AfterValidator(_ascending)]
 Sweep = Annotated[Axis, PlainValidator(Axis.read), WithJsonSchema({"type": "string"})]
 RangeText = Annotated[
     str, PlainValidator(lambda text: str(Range.read(text))), WithJsonSchema({"type": "string"})

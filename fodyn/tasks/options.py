@@ -151,7 +151,7 @@ class Stepping(ModelOptions):
         completions=METHOD_NAMES,
     )
     step: types.Positive | None = _STEP
-    end: types.Positive | None = option(
+    end: types.EndTime | None = option(
         None, "T", "The end time. Default: the model's.", panel="Solver"
     )
     stages: types.Count | None = option(
@@ -166,7 +166,7 @@ class Stepping(ModelOptions):
         "homotopy: the second term as Esquivel-Navarrete et al. print it.",
         panel="Solver",
     )
-    transient: types.Number | None = option(
+    transient: types.Time | None = option(
         None,
         "T",
         "Time to leave out of the analysis, though never out of the memory. "

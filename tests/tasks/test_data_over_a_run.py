@@ -61,3 +61,13 @@ def test_the_most_data_fit_in_a_resolved_config():
 
 def test_a_name_is_no_formula_in_a_spreadsheet():
     assert [*map(inert, ["=cmd()", "@x", "a;+b", "a-b"])] == ["'=cmd()", "'@x", "a;'+b", "a-b"]
+
+
+def test_an_end_that_looks_like_a_year_gets_a_warning(cli, write):
+    write("m.yaml", MODEL)
+    write("d.csv", "Year,x\n1900,1\n1902,2\n")
+    line = "simulate --model m.yaml --no-error-estimate --step 0.5 --data d.csv --end"
+    assert (
+        "where Year is 3810. To stop where that is 1910, give the end 10" in cli(f"{line} 1910").err
+    )
+    assert "origin" not in cli(f"{line} 10").err

@@ -175,6 +175,7 @@ def test_shared_solver_settings_are_passed_over_but_for_a_maps_step(write):
         ({}, {"prior": {"b": "normal(1, 1)"}}, "prior: applies only to the posterior"),
         ({}, {"posterior": True, "prior": {"idle": "normal(1, 1)"}}, "only what is estimated"),
         ({}, {"end": 5}, "the data go on to t = 10"),
+        ({}, {"end": "2020-03-01"}, "end: expected a value of t.* the date 2020-03-01"),
         ({}, {"step": 1e-7}, "limit of 1,000,000 steps"),
     ],
 )

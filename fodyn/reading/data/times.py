@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from itertools import pairwise
 
 from fodyn.errors import InputError, excerpt
 from fodyn.reading.data.cells import as_text, plain, without_unit
@@ -19,6 +20,8 @@ Moment = float | datetime
 
 _INDEX = re.compile(r"|unnamed:\d+|#|id|index|no\.?|nr\.?|row|rownames|subject")
 _CALENDAR = {"year", "quarter", "month", "week", "day", "hour"}
+_LAST_OF_A_CYCLE = {12, 23, 24, 28, 29, 30, 31, 52, 53, 365, 366}  # months, hours, days and weeks
+_YEAR_AND_PART = re.compile(r"((?:19|20)\d\d)(0[1-9]|[1-4]\d|5[0-3]|\.0[1-9]|\.1[12]?)")
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,35 @@ def time_column(table: Table, taken: Collection[int], origin: str | None) -> int
     )
 
 
+def _refuse_a_new_cycle(
+    table: Table, column: int, rows: Sequence[Row], times: Sequence[float]
+) -> None:
+    """Weeks 51, 52, 1, 2 are not unsorted. A repeated experiment starts again where it began."""
+    falls = [k for k, (one, other) in enumerate(pairwise(times), start=1) if other < one]
+    wraps = (k > 1 and times[k - 1] in _LAST_OF_A_CYCLE and times[k] in (0, 1) for k in falls)
+    if falls and all(wraps) and times[0] > 1 and all(map(float.is_integer, times)):
+        last, first = map(as_text, times[falls[0] - 1 : falls[0] + 1])
+        raise table.grid.refuse(
+            f"{table.label(column)} goes from {last} back to {first}, perhaps in a new year, month "
+            "or day. If so, count on or write dates. If not, sort the rows",
+            rows[falls[0]],
+        )
+
+
+def _refuse_joined_years(
+    table: Table, column: int, rows: Sequence[Row], times: Sequence[float]
+) -> None:
+    """From 201952 to 202001 is one week, and from 2019.12 to 2020.01 one month."""
+    found = [own for time in times if (own := _YEAR_AND_PART.fullmatch(as_text(time)))]
+    years, parts = ({own[group] for own in found} for group in (1, 2))
+    if len(found) == len(times) and len(years) > 1 and len(parts) > 2:
+        raise table.grid.refuse(
+            f"'{found[0][0]}' in {table.label(column)} looks like a year with its week or month, "
+            "which as a number would jump at each new year. Write it like 2020-W10 or 2020-03",
+            rows[0],
+        )
+
+
 @dataclass(frozen=True)
 class TimeReader:
     origin: str | None
@@ -92,6 +124,8 @@ class TimeReader:
                 notes.append(f"{table.label(column)} has no dates, so `time_unit` has no effect.")
             read = read_numbers(table, column, rows, self.decimal, notes)
             numbers = [number for number in read if number is not None]
+            _refuse_a_new_cycle(table, column, rows, numbers)
+            _refuse_joined_years(table, column, rows, numbers)
         return Times(numbers, self._first_number(numbers))
 
     def _durations(

@@ -62,7 +62,7 @@ class FitOptions(Varying, Seeded, WithData):
         "step",
         "The time step, also of the map discretised. Default: refined until it does not matter.",
     )
-    end: types.Positive | None = reworded(
+    end: types.EndTime | None = reworded(
         Stepping, "end", "The t up to which the figure forecasts. Default: that of the last data."
     )
 

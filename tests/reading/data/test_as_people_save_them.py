@@ -149,6 +149,9 @@ def test_the_origin_and_the_unit(cells, more, times):
         ("t,x\n0,1\n1;2\n2,3", "line 3: '1;2' is not a time"),
         ("t,0,1,2\nx,5,6,7\ny,1,2,3", "Transpose"),
         ("year,month,x\n2020,1,5\n2020,2,6", "spread over year, month"),
+        ("week,x\n51,1\n52,2\n1,3\n2,4", "line 4: week goes from 52 back to 1"),
+        ("t,x\n201951,1\n201952,2\n202001,3", "line 2: '201951' in t looks like a year with its week"),
+        ("t,x\n2019.10,1\n2019.12,2\n2020.01,3", "looks like a year with its week or month"),
         ("t,x\n0:30,1\n1:30,2", "`time_unit`"),
         ("t,Hare\n0,1", "--observe 'Hare=x'"),
         ("t,x\n0,NA\n1,", "observe.x: this column has no value"),
@@ -299,3 +302,10 @@ def test_the_self_contained_form_reads_back_exactly(name, values):
 )
 def test_an_observed_expression_follows_from_the_run_so_far(expression, message):
     assert message in refusal("t,a\n0,1\n", observe={"a": expression})
+
+
+@pytest.mark.parametrize(
+    "times", [[0, 12, 24, 0, 12, 24], [202001, 202002, 202003], [1900.1, 1900.5, 1901.25]]
+)
+def test_times_that_only_resemble_a_calendars_are_read(times):
+    assert len(read({"t": times, "x": times})) == len(times)
