@@ -22,6 +22,13 @@ from fodyn.tasks.schema import Options
 
 _MOST_JOBS = 1024
 _LAST_LONE_EQUALS = re.compile(r"(.+)(?<![<>=!])=(?!=)", re.DOTALL)
+# Up to the sign that ends a column's name, which may have one of its own, as in `Count (n=3)`.
+_COLUMNS = {
+    "observe": _LAST_LONE_EQUALS,
+    "sigma": _LAST_LONE_EQUALS,
+    "prior": re.compile(r"(\w+\..+)=(?=\s*\w+\s*\()", re.DOTALL),
+    "where": re.compile(r"(.+?)=(?![^(\[]*[)\]])", re.DOTALL),
+}
 _COMMA_OUTSIDE_BRACKETS = re.compile(r"[,;](?![^()]*\))")
 
 
@@ -74,8 +81,7 @@ def engine_for(jobs: str | None, scheduler: str | None) -> Iterator[Engine]:
 def _assignments(texts: list[str], key: str) -> dict[str, str]:
     values: dict[str, str] = {}
     for text in texts:
-        # A column's name may have an equals sign, as in `Count (n=3)`.
-        sign = _LAST_LONE_EQUALS.match(text) if key == "observe" else None
+        sign = _COLUMNS[key].match(text) if key in _COLUMNS else None
         parts = (sign[1], "=", text[sign.end() :]) if sign else text.partition("=")
         name, equals, value = (part.strip() for part in parts)
         if not equals:

@@ -11,6 +11,7 @@ from scipy import special, stats
 
 import fodyn
 from fodyn.analysis.sweep import Engine
+from fodyn.cli.arguments import read_layer
 from fodyn.experiment.plan import plan_experiment
 from fodyn.experiment.running import run_experiment
 from fodyn.output.figures.canvas import as_figure
@@ -158,6 +159,12 @@ def test_shared_solver_settings_are_passed_over_but_for_a_maps_step(write):
     [
         ({}, {"estimate": []}, "estimate: name what is to be estimated"),
         ({}, {"estimate": "bb=0:1"}, "unknown parameter 'bb'"),
+        ({}, {"estimate": "alpha=0.5:1"}, "derivative, write order"),
+        ({}, {"estimate": "x0=0:1"}, "write initial.x"),
+        ({}, {"estimate": "x(0)=0:1"}, "write initial.x"),
+        ({}, {"estimate": "sigma=0:1"}, "write sigma.x"),
+        ({}, {"data": "t,n\n0,1", "observe": {"x": "n"}}, "only t, n. The column comes first"),
+        ({}, {"observe": {"x=x,y": "x"}}, "by itself"),
         ({}, {"estimate": {"b": [1]}}, "estimate.b: expected two bounds"),
         ({}, {"estimate": [f"p{k}=0:1" for k in range(51)]}, "limit of 50"),
         ({}, {"noise": "poisson"}, r"counts.* but x has 3\.03.* line 2"),
@@ -207,3 +214,13 @@ def test_an_estimate_is_drawn_on_its_profile_and_the_corner_beside_the_rest(line
     [(value, height)] = dot.get_xydata()
     assert 0.05 < height == pytest.approx(np.interp(value, *curve.get_data()))
     assert aside.get_position().x0 > axes.get_position().x1
+
+
+def test_a_columns_name_may_have_an_equals_sign_in_every_flag():
+    flags = {"sigma": "A (n=3)=2", "prior": "sigma.A (n=3)=normal(1, 2)", "where": "A (n=3)=b=c"}
+    given = read_layer({key: [text] for key, text in flags.items()}).options.given()
+    assert given == {
+        "sigma": {"A (n=3)": 2},
+        "prior": {"sigma.A (n=3)": "normal(1, 2)"},
+        "where": {"A (n=3)": "b=c"},
+    }

@@ -1,6 +1,7 @@
 """From a source to the times and the values that were asked for."""
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -98,6 +99,8 @@ def _chosen(
     columns: dict[str, int] = {}
     for name in request.columns:
         with within("observe", name):
+            if not table.matching(name):
+                _refuse_a_slip(table, name, request.known)
             if (column := table.find(name)) in columns.values():
                 raise InputError(f"{table.label(column)} is observed twice")
         columns[name] = column
@@ -127,3 +130,13 @@ def _chosen(
     labels = listed([*map(table.label, columns.values())])
     notes.append(f"Taken to observe the variable or quantity of the same name: {labels}.")
     return time, columns
+
+
+def _refuse_a_slip(table: Table, name: str, known: Sequence[str]) -> None:
+    """For a name that no column has."""
+    columns = listed([*map(table.label, range(len(table.names)))])
+    reason = f"{table.grid.name} has no such column, only {columns}"
+    if name in known:
+        raise InputError(f"{reason}. The column comes first, as in COLUMN={name}")
+    if re.search("=.*[,; ]", name):
+        raise InputError(f"{reason}. Give each COLUMN=EXPR by itself")

@@ -93,7 +93,8 @@ def read_table(
     else:
         grid = read_delimited(source.text, "")
     header = find_header(grid.rows, names)
-    if header is None and {plain(as_text(row.at(0))) for row in grid.rows} & {*map(plain, names)}:
+    words = {plain(name) for name in names if not is_value(name)}  # 2 is a column's number
+    if header is None and words & {plain(as_text(row.at(0))) for row in grid.rows}:
         raise grid.refuse("the names run down a column. Transpose the table, so that the times do")
     return _table(grid, header, notes)
 

@@ -1,5 +1,6 @@
 """The option `estimate`: what is unknown, and between which bounds."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from fodyn import limits
 from fodyn.analysis.fitting.noise import NOISES
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.errors import InputError, within
-from fodyn.model.inputs import read_input_name
+from fodyn.model.inputs import INITIAL, read_input_name
 from fodyn.model.value_types import read_formula
 from fodyn.reading.schema import describe
 
@@ -61,4 +62,6 @@ def _range(name: str, given: object) -> Range:
     text = ":".join(map(read_formula, ends))
     if is_a_spread(name):  # a column's name can be any text
         return Range.read(f"{name.partition('.')[0]}={text}")._replace(name=name)
+    if start := re.fullmatch(r"(\w+)\(0\)", name):  # as the figures label it
+        raise InputError(f"for the value at t = 0, write {INITIAL}.{start[1]}")
     return Range.read(f"{read_input_name(name)}={text}")

@@ -23,6 +23,7 @@ from fodyn.model.expression import TIME, symbol, symbols
 from fodyn.model.file import theory_names
 from fodyn.model.inputs import INITIAL, Input, read_input_name, read_inputs
 from fodyn.model.model import Model
+from fodyn.model.orders import ORDER
 from fodyn.solvers.scheme import ADAPTIVE, Scheme
 from fodyn.tasks.fit.bounds import is_a_spread, read_bounds
 from fodyn.tasks.fit.options import FitOptions
@@ -91,6 +92,7 @@ def read_problem(model: Model, options: FitOptions) -> FitProblem:
         if not any(bounds):
             example = next(iter(model.parameters), f"{INITIAL}.{model.variables[0]}")
             raise InputError(f"name what is to be estimated, with its bounds, as in {example}=0:2")
+        _refuse_other_spellings(model, options.ranged, observations, noise)
         inputs = read_inputs(model, options.ranged)
         pairs = list(map(partial(_narrowed, model), inputs, bounds.unknowns))
     unknowns = tuple(own for own, _ in pairs)
@@ -102,6 +104,23 @@ def read_problem(model: Model, options: FitOptions) -> FitProblem:
     observations = replace(observations, notes=(*observations.notes, *notes))
     spreads = _stated_spreads(options, bounds.spreads, observations, noise)
     return FitProblem(model, observations, unknowns, noise, spreads)
+
+
+def _refuse_other_spellings(
+    model: Model, names: list[str], observations: Observations, noise: Noise
+) -> None:
+    """What a paper would call an unknown that is not a parameter."""
+    meant = dict.fromkeys(["q", "alpha", "α"], f"the order of the derivative, write {ORDER}")
+    for x in model.variables:
+        meant |= dict.fromkeys([f"{x}0", f"{x}_0"], f"the value at t = 0, write {INITIAL}.{x}")
+    if noise.spread:
+        column = excerpt(observations.series[0].column)
+        meant[noise.spread] = f"bounds on the noise, write {noise.spread}.{column}"
+    for name in names:
+        if name in meant and name not in (*model.parameters, *model.variables):
+            raise InputError(
+                f"{unknown('parameter', name, model.parameters).removesuffix('.')}. For {meant[name]}"
+            )
 
 
 def _narrowed(model: Model, own: Input, bounds: Range) -> tuple[Range, str]:
