@@ -6,15 +6,17 @@ from typing import cast
 
 from fodyn.analysis.fitting.fit import Fit
 from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.noise import NOISES
 from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.outcome import Outcome
-from fodyn.errors import InputError
+from fodyn.errors import InputError, excerpt
 from fodyn.model.expression import substitute, symbols
 from fodyn.model.inputs import Input
 from fodyn.model.orders import ORDER
 from fodyn.model.theory import REPRODUCTION_NUMBER, Formula
 from fodyn.tasks.estimates import interval_text, verdict_text
-from fodyn.tasks.fitted_values import ORDER_ONE, claim_name, is_loose
+from fodyn.tasks.fitted_values import ORDER_ONE, claim_name, is_loose, of_the_posterior
+from fodyn.tasks.observing import read_observations
 from fodyn.tasks.task import Task
 
 NEEDS_A_MODEL = (
@@ -32,6 +34,15 @@ def check_names(task: Task, used: set[str]) -> None:
             f"on a fit, write {REPRODUCTION_NUMBER} as a formula of the parameters, which then "
             "has their intervals. `fodyn stability` prints one"
         )
+    columns: dict[str, str] = {}
+    for series in read_observations(model, task.options).series:
+        name = claim_name(f"{NOISES[task.options.noise].spread}.{series.column}")
+        other = columns.setdefault(name, series.column)
+        if other != series.column and any(own.endswith(name) for own in used - {*model.parameters}):
+            raise InputError(
+                f"{name} could be of the column {excerpt(other)} or {excerpt(series.column)}. "
+                "Rename one, so that their letters or digits differ"
+            )
     moved = [set(Input.of(model, name).orders) for name in task.options.ranged]
     if ORDER in used - {*model.parameters} and any(
         set() < own < {*model.variables} for own in moved
@@ -59,10 +70,8 @@ def allowing_for_the_data(test: Test, formulas: Sequence[Formula], is_a_conditio
     def checked(runs: Sequence[Evidence]) -> Outcome:
         outcome = test(runs)
         used = [pair for run in runs for pair in _estimates_in(run, formulas)]
-        if outcome.holds is None and (
-            loose := [n for own, n in used if is_loose(own, own.estimates[n])]
-        ):
-            return outcome.in_doubt(f"the data do not identify {', '.join(dict.fromkeys(loose))}")
+        if outcome.holds is None and (doubts := _doubts(runs, formulas, used)):
+            return outcome.in_doubt(", and ".join(doubts))
         if not used or (outcome.holds and not is_a_condition):
             return outcome
         widely = test([replace(run, wide=True) for run in runs]).holds
@@ -80,6 +89,22 @@ def allowing_for_the_data(test: Test, formulas: Sequence[Formula], is_a_conditio
         return outcome
 
     return checked
+
+
+def _doubts(
+    runs: Sequence[Evidence], formulas: Sequence[Formula], used: list[tuple[Fitted, str]]
+) -> list[str]:
+    """Why a value has no known error."""
+    doubts = []
+    loose = {n: own.estimates[n] for own, n in used if is_loose(own, own.estimates[n])}
+    if loose:
+        listed = ", ".join(f"{name} ({interval_text(own)})" for name, own in loose.items())
+        doubts.append(f"the data do not identify {listed}")
+    names = symbols(formula.expression for formula in formulas)
+    for posterior in filter(None, (cast(Fit, run.result).posterior for run in runs)):
+        if not posterior.has_mixed and not names.isdisjoint(of_the_posterior(posterior)):
+            return [*doubts, "the posterior's walkers have not mixed, so it needs more draws"]
+    return doubts
 
 
 def _estimates_in(run: Evidence, formulas: Sequence[Formula]) -> list[tuple[Fitted, str]]:

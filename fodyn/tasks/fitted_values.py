@@ -54,11 +54,11 @@ def values_of(found: Fit, *, wide: bool) -> Bounded:
         values |= {ORDER_ONE + k: own for k, own in _of_one_fit(found.refitted, wide).items()}
         values["p_value"] = Enclosure(found.comparison.p_value, *found.comparison.p_values)
     if found.posterior:
-        values |= _of_the_posterior(found.posterior)
+        values |= of_the_posterior(found.posterior)
     return values | _of_the_model(found.fitted, wide)
 
 
-def _of_the_posterior(posterior: Posterior) -> Bounded:
+def of_the_posterior(posterior: Posterior) -> Bounded:
     """Walkers that have not mixed tell nothing for certain."""
     values = {}
     for name, own in posterior.summaries.items():

@@ -224,3 +224,18 @@ def test_a_columns_name_may_have_an_equals_sign_in_every_flag():
         "prior": {"sigma.A (n=3)": "normal(1, 2)"},
         "where": {"A (n=3)": "b=c"},
     }
+
+
+def test_a_claim_does_not_choose_between_columns_that_it_would_name_alike(write):
+    data = "t,CD4+,CD4-\n0,1,2\n1,2,3"
+    tasks = {"it": {"data": data, "observe": {"CD4+": "x", "CD4-": "x"}, "estimate": BOUNDS}}
+    text = config(tasks, [{"task": "it", "holds": "upper_sigma_CD4 < 1"}])
+    with pytest.raises(fodyn.InputError, match=r"of the column CD4\+ or CD4-"):
+        plan_experiment(write("c.yaml", text))
+
+
+def test_a_claim_on_a_posterior_that_has_not_mixed_says_so(write):
+    tasks = {"it": {"data": table(STRAIGHT), "estimate": BOUNDS, "posterior": True, "draws": 1}}
+    path = write("c.yaml", config(tasks, [{"task": "it", "holds": "posterior_mean_b > 1"}]))
+    [found] = run_experiment(plan_experiment(path), Engine(), lambda _: None).findings
+    assert (found.verdict, "have not mixed" in found.computed) == ("inconclusive", True)
