@@ -51,10 +51,10 @@ def resolved_config(experiment: Experiment) -> str:
 
 
 def _default_end(experiment: Experiment) -> dict[str, float]:
-    """A map's default is a number of iterations, which a stated end time would replace."""
+    """A stated end time would replace a map's default of iterations, and a fit's of its data."""
     runs = (run for task in experiment.tasks.values() for run in task.runs)
-    has_maps = any(run.model.derivative.is_map for run in runs)
-    return {} if has_maps else {"end": experiment.ground.model.end}
+    has_its_own = any(run.model.derivative.is_map or run.options.makes_a_model for run in runs)
+    return {} if has_its_own else {"end": experiment.ground.model.end}
 
 
 class _Dumper(yaml.SafeDumper):

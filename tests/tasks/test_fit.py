@@ -48,6 +48,7 @@ def test_a_line_gets_the_estimates_and_the_band_of_regression(line):
     )
     assert f" {REGRESSION.slope:.3f} " in repr(line)
     assert line.order_one is line.posterior is None
+    assert "origin is where Year is 1990." in line.model.description
 
     times = line.band.times
     spread = REGRESSION.stderr * np.sqrt(TIMES.var() + (times - TIMES.mean()) ** 2)

@@ -6,7 +6,9 @@ import numpy as np
 
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
+from fodyn.errors import excerpt
 from fodyn.model.model import Model
+from fodyn.output.numbers import real
 from fodyn.solvers.scheme import DEFAULT_METHOD, Scheme, step_and_end
 
 _CLOSE = 0.1  # standard errors
@@ -22,6 +24,10 @@ def ready_to_run(fitted: Fitted, end: float | None) -> Model:
     if not has_an_end or step_and_end(model)[1] < end:
         model = replace(model, end=end, states_its_end=True)
     remark = f"The fit estimated {', '.join(problem.names) or 'only the noise'}."
+    clock = problem.observations.clock
+    origin = clock.origin if isinstance(clock.origin, str) else real(clock.origin, 12)
+    unit = f", and t is in {clock.unit}" * bool(clock.unit)
+    remark += f" Its origin is where {excerpt(clock.column)} is {origin}{unit}."
     if not model.derivative.is_map:
         if not (step := _fine_step(fitted)):
             remark += f" The default method does not follow it: use {fitted.scheme}."
