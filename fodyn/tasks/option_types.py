@@ -39,7 +39,7 @@ __all__ = [
 ]
 
 
-_DATE = re.compile(r"\d{4}([-/])\d\d?\1\d\d?|\d\d?([-/])\d\d?\2\d{4}|\d{4}-[01]\d")
+_DATE = re.compile(r"(19|20)\d\d(-[01]\d|([-/])\d\d?\3\d\d?)|(\d\d?[-/]){2}(19|20)\d\d")
 
 
 def no_date(value: object) -> object:

@@ -228,5 +228,6 @@ def _unstack(axes: Axes) -> None:
     count = sum(low <= tick <= high for tick in axes.get_yticks())
     points = axes.get_window_extent().height * 72 / axes.figure.dpi
     locator, labels = axes.yaxis.get_major_locator(), axes.get_yticklabels()
-    if isinstance(locator, MaxNLocator) and labels and count * labels[0].get_size() > points:
+    needed = count * float(labels[0].get_fontsize()) if labels else 0
+    if isinstance(locator, MaxNLocator) and needed > points:
         locator.set_params(min_n_ticks=2)

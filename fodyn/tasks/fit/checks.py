@@ -118,9 +118,8 @@ def _refuse_other_spellings(
         meant[noise.spread] = f"bounds on the noise, write {noise.spread}.{column}"
     for name in names:
         if name in meant and name not in (*model.parameters, *model.variables):
-            raise InputError(
-                f"{unknown('parameter', name, model.parameters).removesuffix('.')}. For {meant[name]}"
-            )
+            reason = unknown("parameter", name, model.parameters).removesuffix(".")
+            raise InputError(f"{reason}. For {meant[name]}")
 
 
 def _narrowed(model: Model, own: Input, bounds: Range) -> tuple[Range, str]:
