@@ -82,4 +82,4 @@ def describe(value: object) -> str:
         return "a mapping"
     if isinstance(value, list):
         return "a list"
-    return f"'{excerpt(str(value))}'" if value != "" else "nothing"
+    return f"'{excerpt(text)}'" if (text := str(value)) else "nothing"

@@ -166,6 +166,7 @@ def test_shared_solver_settings_are_passed_over_but_for_a_maps_step(write):
         ({}, {"estimate": "sigma=0:1"}, "write sigma.x"),
         ({}, {"data": "t,n\n0,1", "observe": {"x": "n"}}, "only t, n. The column comes first"),
         ({}, {"observe": {"x=x,y": "x"}}, "by itself"),
+        ({}, {"data": np.ones((3, 2))}, "a mapping of columns"),
         ({}, {"estimate": {"b": [1]}}, "estimate.b: expected two bounds"),
         ({}, {"estimate": [f"p{k}=0:1" for k in range(51)]}, "limit of 50"),
         ({}, {"noise": "poisson"}, r"counts.* but x has 3\.03.* line 2"),
@@ -240,3 +241,11 @@ def test_a_claim_on_a_posterior_that_has_not_mixed_says_so(write):
     path = write("c.yaml", config(tasks, [{"task": "it", "holds": "posterior_mean_b > 1"}]))
     [found] = run_experiment(plan_experiment(path), Engine(), lambda _: None).findings
     assert (found.verdict, "have not mixed" in found.computed) == ("inconclusive", True)
+
+
+def test_data_in_other_units_get_a_warning_and_no_verdict(line):
+    model = fodyn.load_model(LINE | {"initial": 3})
+    found = fodyn.fit(model, table(1000 * BENT), estimate=["b=0:9", "order=0.5:1"], **CHEAP)
+    assert "the units" in found.warnings[0]
+    assert found.order_one["verdict"] == "inconclusive"
+    assert not line.warnings
