@@ -61,6 +61,12 @@ def judge_claims() -> None:
     assert json.loads(fodyn("run mondal_kernel --json"))["claims"]
 
 
+def draw_a_posterior() -> None:
+    Path("ill.csv").write_text("t,I\n0,0.011\n5,0.05\n10,0.17\n15,0.28\n20,0.21\n", "utf-8")
+    line = "fit --model sir --data ill.csv --estimate beta=0:2 --posterior --plot fit.png --json"
+    assert json.loads(fodyn(line))["posterior"]["beta"]["ess"] > 400
+
+
 def sweep_on_a_cluster() -> None:
     from distributed import LocalCluster
 
@@ -77,4 +83,5 @@ if __name__ == "__main__":
         follow_the_readme()
         ask_for_help()
         judge_claims()
+        draw_a_posterior()
         sweep_on_a_cluster()

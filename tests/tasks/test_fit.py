@@ -236,7 +236,8 @@ def test_a_claim_does_not_choose_between_columns_that_it_would_name_alike(write)
         plan_experiment(write("c.yaml", text))
 
 
-def test_a_claim_on_a_posterior_that_has_not_mixed_says_so(write):
+def test_a_claim_on_a_posterior_that_has_not_mixed_says_so(write, monkeypatch):
+    monkeypatch.setattr("fodyn.analysis.fitting.sampling.diagnostics.GOOD_ESS", 10**6)
     tasks = {"it": {"data": table(STRAIGHT), "estimate": BOUNDS, "posterior": True, "draws": 1}}
     path = write("c.yaml", config(tasks, [{"task": "it", "holds": "posterior_mean_b > 1"}]))
     [found] = run_experiment(plan_experiment(path), Engine(), lambda _: None).findings

@@ -9,7 +9,7 @@ from fodyn.analysis.fitting.curvature import LEVEL
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import quietly
 from fodyn.analysis.fitting.prediction import Predictor
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 
 _TIMES, _MOST_ITERATES, _MOST_DRAWS = 500, 5000, 400
 _TAILS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
@@ -62,11 +62,21 @@ def _linearised(fitted: Fitted, times: Floats) -> tuple[Floats, Floats]:
     nudges = np.where(summit + _NUDGE > space.last, -_NUDGE, _NUDGE)
     found = curves_of(fitted, times, space.values(np.vstack([summit, summit + np.diag(nudges)])))
     curves, slopes = found[0], (found[1:] - found[0]) / nudges[:, None, None]
-    variances = np.einsum("ist,ij,jst->st", slopes, fitted.curvature.covariance, slopes)
-    reach = np.multiply.outer([-1, 1], _deviations(fitted) * np.sqrt(variances.clip(0)))
-    if fitted.problem.noise.is_positive:
-        return curves, np.where(curves > 0, curves * np.exp(reach / curves), curves + reach)
-    return curves, curves + reach
+
+    def reach(chosen: Flags | bool = True) -> Floats:
+        own = slopes * np.reshape(chosen, (-1, 1, 1))
+        variances = np.einsum("ist,ij,jst->st", own, fitted.curvature.covariance, own)
+        return np.asarray(_deviations(fitted) * np.sqrt(variances.clip(0)))
+
+    both_ways = np.multiply.outer([-1, 1], reach())
+    if not fitted.problem.noise.is_positive:
+        return curves, curves + both_ways
+    limits = np.where(curves > 0, curves * np.exp(both_ways / curves), curves + both_ways)
+    # Memory adds a power-law tail to an exponential one, and does not multiply it.
+    orders = fitted.problem.are_orders
+    ceiling = curves * np.exp(reach(~orders) / curves) + reach(orders)
+    limits[1] = np.where(curves > 0, np.minimum(limits[1], ceiling), limits[1])
+    return curves, limits
 
 
 def _deviations(fitted: Fitted) -> float:
