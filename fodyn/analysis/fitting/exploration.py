@@ -6,7 +6,7 @@ from fodyn.analysis.fitting.ascent import ascend
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.search import Search, sample, search
-from fodyn.analysis.fitting.steps import Freedom, for_stiff_systems, is_refinable
+from fodyn.analysis.fitting.steps import Freedom, for_stiff_systems, is_refinable, referees
 from fodyn.arrays import Flags, Floats
 from fodyn.errors import InputError
 
@@ -44,9 +44,11 @@ def explore(
 def _following_most_runs(likelihood: Likelihood, values: Floats) -> tuple[Likelihood, Flags]:
     """Under a fine enough step, if one is cheap. Also the rows that may be too stiff for it."""
     problem, means = likelihood.problem, likelihood.means(values)
+    finest = None if problem.model.autonomous else referees(likelihood)[-1].means(values)
     while True:
         finer = likelihood.under(likelihood.scheme.refined(2))
-        close = _close(problem, means, finer_means := finer.means(values))
+        finer_means = finer.means(values)
+        close = _close(problem, means, finer_means if finest is None else finest)
         if close.all(axis=1).mean() >= 0.9 or finer.scheme.steps > _MOST_STEPS:
             break
         likelihood, means = finer, finer_means

@@ -18,7 +18,7 @@ from fodyn.analysis.fitting.steps import (
     SAFETY,
     Freedom,
     StepCheck,
-    changes_at_half_the_step,
+    changes_at_finer_steps,
     finer_than,
     refined,
     rmse,
@@ -124,7 +124,7 @@ def fitted_from(likelihood: Likelihood, search: Search, freedom: Freedom, hints:
 def _with_unsure_ends(likelihood: Likelihood, best: Summits, found: Profiles) -> list[str]:
     """A profile also falls where the step ceases to follow the run, as for a fast rate."""
     ends = np.array([best.coordinates[0], *(walk.bracket[0].coordinates for walk in found.closed)])
-    at_the_summit, *changes = changes_at_half_the_step(
+    at_the_summit, *changes = changes_at_finer_steps(
         likelihood, ascend(likelihood, ends, iterations=0)
     )
     unsure = compress(found.closed, np.greater(changes, _BLURRED + 4 * at_the_summit))

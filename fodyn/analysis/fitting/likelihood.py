@@ -7,7 +7,10 @@ import numpy as np
 from fodyn.analysis.fitting.prediction import Predictor
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.arrays import Floats
-from fodyn.solvers.scheme import Scheme
+from fodyn.solvers.scheme import ADAPTIVE, ITERATION, Scheme
+
+_CHORD = 1.0  # standard errors to each side: many stairs, once the step is fine enough
+_WIDEST = 0.05  # of a coordinate
 
 quietly = np.errstate(all="ignore")
 """A run that diverges is an ordinary event, and gets no likelihood."""
@@ -67,10 +70,33 @@ class Likelihood:
 
         Times the residuals, this is the score. Times itself, it is Fisher's information.
         """
-        space, (rows, size) = self.problem.space, coordinates.shape
+        if self.has_stairs:
+            rough = self._chords(coordinates, np.full(coordinates.shape, _WIDEST), means, spreads)
+            reach = np.minimum(_CHORD / np.linalg.norm(rough, axis=-1), _WIDEST)
+            return self._chords(coordinates, reach, means, spreads)
         step = 1e-5 if self.scheme.tolerance else 1e-6
-        steps = np.where(coordinates + step > space.last, -step, step)
-        moved = coordinates[:, None] + steps[:, None] * np.eye(size)
-        others = self.means(space.values(moved.reshape(-1, size))).reshape(rows, size, -1)
-        slopes = self.gaps(others, means[:, None], spreads[:, None]) / steps[..., None]
-        return np.where(np.abs(slopes) < 1e100, slopes, 0)
+        steps = np.where(coordinates + step > self.problem.space.last, -step, step)
+        return _defined(self.moved(coordinates, steps, means, spreads) / steps[..., None])
+
+    @property
+    def has_stairs(self) -> bool:
+        """A jump stays on one step until it moves to the next, so a tangent does not see it."""
+        return self.problem.has_jumps and self.scheme.method not in (ADAPTIVE, ITERATION)
+
+    def moved(self, coordinates: Floats, steps: Floats, means: Floats, spreads: Floats) -> Floats:
+        """(rows, unknowns, observations): the gaps when each coordinate alone takes its step."""
+        rows, size = coordinates.shape
+        moved = (coordinates[:, None] + steps[:, None] * np.eye(size)).reshape(-1, size)
+        others = self.means(self.problem.space.values(moved)).reshape(rows, size, -1)
+        return self.gaps(others, means[:, None], spreads[:, None])
+
+    def _chords(self, coordinates: Floats, reach: Floats, means: Floats, spreads: Floats) -> Floats:
+        space = self.problem.space
+        down = np.maximum(space.first - coordinates, -reach)
+        up = np.minimum(space.last - coordinates, reach)
+        low, high = (self.moved(coordinates, steps, means, spreads) for steps in (down, up))
+        return _defined((high - low) / (up - down)[..., None])
+
+
+def _defined(slopes: Floats) -> Floats:
+    return np.where(np.abs(slopes) < 1e100, slopes, 0)

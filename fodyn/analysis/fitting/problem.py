@@ -13,7 +13,9 @@ from fodyn.analysis.fitting.unknowns import Space
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points, Variants
+from fodyn.model.expression import TIME
 from fodyn.model.inputs import Input
+from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
 
 
@@ -70,6 +72,11 @@ class FitProblem:
     def counts_iterations(self) -> bool:
         """Runs of a map with different steps share no clock."""
         return self.model.step_parameter in self.names
+
+    @cached_property
+    def has_jumps(self) -> bool:
+        """Whether the equations switch during a run. A fixed step moves that onto its grid."""
+        return bool(jumps_in(self.model.right_sides, (TIME.name, *self.model.variables)))
 
     @cached_property
     def _variants(self) -> Variants:

@@ -78,8 +78,7 @@ def refined(
     """
     while is_refinable(likelihood, freedom):
         rivals = summits[summits.heights > summits.heights[0] - _RIVALS]
-        finer, best = _at_half_the_step(likelihood, rivals), rivals.means[0]
-        changes = _distances(likelihood, rivals, finer)
+        (_, finer, changes), best = _checked(likelihood, rivals), rivals.means[0]
         is_exact = np.allclose(finer[0], best, rtol=_SIX_DIGITS, atol=0)
         seconds = likelihood.scheme.seconds(likelihood.problem.model)
         accepted = _NEGLIGIBLE if seconds < _CHEAP else _SMALL
@@ -108,16 +107,33 @@ def finer_than(likelihood: Likelihood, freedom: Freedom, factor: int) -> Likelih
     return for_stiff_systems(likelihood) if freedom.method and _suits_adaptive(model) else None
 
 
-def changes_at_half_the_step(likelihood: Likelihood, summits: Summits) -> Floats:
+def changes_at_finer_steps(likelihood: Likelihood, summits: Summits) -> Floats:
     """Of each row's fitted values. No estimate moves by more standard errors than this."""
     if likelihood.scheme.method == ITERATION:
         return np.zeros(len(summits))
-    return _distances(likelihood, summits, _at_half_the_step(likelihood, summits))
+    return _checked(likelihood, summits)[2]
 
 
-def _at_half_the_step(likelihood: Likelihood, summits: Summits) -> Floats:
-    finer = likelihood.under(likelihood.scheme.refined(2))
-    return finer.means(likelihood.problem.space.values(summits.coordinates))
+def referees(likelihood: Likelihood) -> list[Likelihood]:
+    """Under the schemes that a step is checked against, the finest last.
+
+    Half the step can put a jump at the same place as the step does, and miss the same short dose.
+    """
+    model, scheme, factors = likelihood.problem.model, likelihood.scheme, {2}
+    if likelihood.has_stairs:
+        factors |= {3, 5, 7}
+    if not (model.autonomous or scheme.tolerance):
+        factors.add(max(int(_DEAR / scheme.seconds(model)), 2))
+    return [likelihood.under(scheme.refined(factor)) for factor in sorted(factors)]
+
+
+def _checked(likelihood: Likelihood, summits: Summits) -> tuple[Likelihood, Floats, Floats]:
+    """The referee that differs most on the first row, its means, and each row's largest change."""
+    values, others = likelihood.problem.space.values(summits.coordinates), referees(likelihood)
+    means = [own.means(values) for own in others]
+    changes = np.array([_distances(likelihood, summits, own) for own in means])
+    worst = int(changes[:, 0].argmax())
+    return others[worst], means[worst], changes.max(axis=0)
 
 
 @quietly
@@ -128,7 +144,7 @@ def _distances(likelihood: Likelihood, summits: Summits, means: Floats) -> Float
 
 @dataclass(frozen=True)
 class StepCheck:
-    """The fit made again at half the step, or a tenth of the tolerance."""
+    """The fit made again at a finer step, or a tenth of the tolerance."""
 
     scheme: Scheme
     change: float  # of the model's values, in standard deviations of the noise
@@ -141,14 +157,17 @@ class StepCheck:
         """None for a map, whose iterates are the solution."""
         if likelihood.scheme.method == ITERATION:
             return None
-        problem, finer = likelihood.problem, likelihood.under(likelihood.scheme.refined(2))
+        problem, (finer, _, [change]) = likelihood.problem, _checked(likelihood, best)
         values, again = problem.space.values(best.coordinates), ascend(finer, best.coordinates)
         shifts = np.append(
             problem.space.values(again.coordinates) - values, again.spreads - best.spreads
         )
-        change = float(changes_at_half_the_step(likelihood, best)[0])
         return cls(
-            finer.scheme, change, shifts, float(again.heights[0]), rmse(problem, again.means[0])
+            finer.scheme,
+            float(change),
+            shifts,
+            float(again.heights[0]),
+            rmse(problem, again.means[0]),
         )
 
 

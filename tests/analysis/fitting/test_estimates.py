@@ -218,3 +218,26 @@ def test_an_interval_that_ends_where_the_runs_do_is_not_closed():
     found = fit_of(rooted, NOISY, "k=0:5")
     assert found.fitted.estimates["k"].closed == (False, True)
     assert "k has no two-sided interval: past 1, runs diverge" in found.warnings[0]
+
+
+def test_a_time_of_change_is_estimated_between_the_steps():
+    def logs(k, j, change):
+        return -k * np.minimum(TIMES, change) - j * np.maximum(TIMES - change, 0)
+
+    def cost(*held):
+        start = [0.6, 0.1, 3.4][len(held) :]
+        return optimize.least_squares(lambda free: seen - logs(*held, *free), start).cost
+
+    seen = logs(0.6, 0.1, 3.4) + scatter(0.02)
+    changing = DECAY | {"equations": {"x": "-(k*(t < idle) + j*(t >= idle))*x"}}
+    found = fit_of(changing, {"x": (TIMES, np.exp(seen))}, "k=0:2 j=0:2 idle=1:7", "lognormal")
+    for end in found.fitted.estimates["k"].interval:
+        assert (cost(end) / cost() - 1) * 8 == pytest.approx(stats.f(1, 8).ppf(0.95), rel=0.05)
+    assert not found.warnings
+
+
+def test_a_dose_that_half_the_step_misses_too_is_found():
+    dosed = DECAY | {"equations": {"x": "j/0.004*(0.703 < t < 0.707) - k*x"}, "initial": [0]}
+    seen = {"x": (TIMES, 5 * np.exp(-0.5 * (TIMES - 0.705)) * (TIMES > 0.705) + scatter(0.3))}
+    assert "the step may move" in " ".join(fit_of(dosed, seen, "k=0:2", step=0.025).warnings)
+    assert fit_of(dosed, seen, "k=0:2 j=0:20").fitted.values == pytest.approx([0.5, 5], rel=0.15)
