@@ -137,7 +137,7 @@ class NegativeBinomial(Poisson):
         ends = self.spread_bounds(seen)
         if near is None:
             excess = ((seen - mean) ** 2 - mean).sum(axis=-1) / (mean**2).sum(axis=-1)
-            return np.asarray(np.clip(excess, 1e-3, 10))
+            return np.asarray(np.fmax(np.minimum(excess, 10), 1e-3))  # 0/0 where all means are 0
         spread, moving, gap = near.copy(), np.arange(len(near)), 0.01
         for _ in range(30):
             around = spread[moving, None] * np.exp([-gap, 0, gap])[:, None, None]

@@ -21,9 +21,11 @@ class Space:
         """`typical` values, which may be NaN, show where a range is much wider than its value."""
         self.low, self.high = np.array([own[1:] for own in ranges]).reshape(-1, 2).T
         nearest, width = np.minimum(abs(self.low), abs(self.high)), self.high - self.low
-        from_zero = np.fmin(_FROM_ZERO * width, np.where(typical == 0, np.nan, abs(typical)))
+        size = np.where(typical == 0, np.nan, abs(typical))
+        from_zero = np.fmin(_FROM_ZERO * width, size)
+        across_zero = np.fmin(_ACROSS_ZERO * width, size / _ACROSS_ZERO)
         self._scale = np.select(
-            [self.low * self.high > 0, nearest == 0], [nearest, from_zero], _ACROSS_ZERO * width
+            [self.low * self.high > 0, nearest == 0], [nearest, from_zero], across_zero
         )
         first, last = np.arcsinh([self.low, self.high] / self._scale)
         self._stretch = 1 / np.minimum(last - first, 1)
