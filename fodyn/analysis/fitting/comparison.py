@@ -65,6 +65,8 @@ def _judged(
     orders = [
         free.estimates[name] for name in compress(free.problem.names, free.problem.are_orders)
     ]
+    if free.rugged:
+        return "inconclusive", "the search may have missed a better fit of either kind"
     if least >= significant or (
         orders and all(abs(o.value - 1) <= o.step_error + 1e-8 for o in orders)
     ):
@@ -80,6 +82,6 @@ def _judged(
     cramped = [n for n in one.cramped if free.estimates[n].value != one.estimates[n].value]
     if cramped:
         return "inconclusive", f"at order 1, {cramped[0]} is held back by its bound. Widen that"
-    if one.problem.unknowns and one.search.reached < 2:
+    if one.rugged or (one.problem.unknowns and one.search.reached < 2):
         return "inconclusive", "the search may have missed a better fit at order 1"
     return "supported", ""

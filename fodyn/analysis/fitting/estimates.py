@@ -1,14 +1,14 @@
 """Each unknown's interval, and whether the data determine it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from fodyn.analysis.fitting.ascent import Summits
 from fodyn.analysis.fitting.problem import FitProblem
-from fodyn.analysis.fitting.profiles import Profiles, Walk
+from fodyn.analysis.fitting.profiles import Profiles, Station, Walk
 from fodyn.analysis.fitting.steps import SAFETY, StepCheck
 from fodyn.arrays import Floats
 
@@ -27,6 +27,7 @@ class Estimate:
     step_error: float  # an estimate of it. The interval has been widened by as much
     partners: tuple[str, ...]  # those that make up for it, or whose bounds end its interval
     walls: tuple[float, ...]  # ends of its interval past which no run could be made
+    is_cut_short: bool  # whether a walk ran out of steps, so that an open end is only unknown
     profile: Floats  # rows of a value and its deviance, which is twice the fall in log-likelihood
     threshold: float  # the deviance at the interval's ends
 
@@ -39,12 +40,16 @@ class Estimate:
     def error(self) -> float:
         """How far the value may be from the likelihood's true summit."""
         low, high = self.interval
-        return self.step_error + 1e-3 * (high - low) if self.identifiable else self.step_error
+        if self.value in self.bounds:
+            return self.step_error
+        reach = high - low if self.identifiable else min(high - low, abs(self.value))
+        return self.step_error + 1e-3 * reach
 
 
 def estimates_of(
-    problem: FitProblem, best: Summits, found: Profiles, check: StepCheck | None
+    problem: FitProblem, best: Summits, found: Profiles, check: StepCheck | None, *, is_rugged: bool
 ) -> dict[str, Estimate]:
+    """On a rugged likelihood, a profile shows only the summit that it starts from."""
     size = len(problem.unknowns)
     values = np.append(problem.space.values(best.coordinates[0]), best.spreads[0]).tolist()
     errors = (
@@ -54,7 +59,10 @@ def estimates_of(
         _estimate(problem, [w for w in found.walks if w.column == k], values[k], float(errors[k]))
         for k in [*range(size), *(size + k for k in problem.unknown_spreads)]
     )
-    return {own.name: own for own in estimates}
+    return {
+        own.name: replace(own, status="several fits") if is_rugged and k < size else own
+        for k, own in enumerate(estimates)
+    }
 
 
 def _estimate(problem: FitProblem, walks: list[Walk], value: float, step_error: float) -> Estimate:
@@ -94,6 +102,7 @@ def _estimate(problem: FitProblem, walks: list[Walk], value: float, step_error: 
         step_error,
         partners,
         walls,
+        any(walk.end is None and not walk.has_arrived for walk in walks),
         _lower_envelope(walks, np.array(profile)),
         float(walks[0].threshold),
     )
@@ -114,12 +123,7 @@ def _shape(spans: list[tuple[float, float]], is_closed: bool) -> Status:
 def _is_flat(down: Walk, up: Walk) -> bool:
     """Level for a third of its interval. The ends are then set by bounds, if only by another's."""
     first, last = (walk.bound if walk.end is None else walk.end for walk in (down, up))
-    level = [
-        station.place
-        for walk in (down, up)
-        for station in walk.stations
-        if walk.root(station) < _FLAT * math.sqrt(walk.threshold)
-    ]
+    level = [station.place for station in _level([down, up])]
     is_one_sided = (down.end is None) != (up.end is None)
     # A logarithmic coordinate makes any profile look level on its way to 0 or to infinity.
     if is_one_sided and not _moves_others(down, up):
@@ -127,14 +131,19 @@ def _is_flat(down: Walk, up: Walk) -> bool:
     return bool(level) and max(level) - min(level) > (last - first) / 3
 
 
-def _travels(walks: list[Walk]) -> Floats:
-    """How far each coordinate moves while the profile is level."""
-    level = [
-        station.coordinates
+def _level(walks: list[Walk]) -> list[Station]:
+    """A profile that rises above its summit, as the solver's error can make it, is not level."""
+    return [
+        station
         for walk in walks
         for station in walk.stations
-        if walk.root(station) < _FLAT * math.sqrt(walk.threshold)
+        if -walk.threshold < 2 * (walk.top - station.height) < _FLAT**2 * walk.threshold
     ]
+
+
+def _travels(walks: list[Walk]) -> Floats:
+    """How far each coordinate moves while the profile is level."""
+    level = [station.coordinates for station in _level(walks)]
     travels = np.ptp(level, axis=0) if level else np.zeros_like(walks[0].stations[0].coordinates)
     return np.where(np.arange(len(travels)) == walks[0].column, 0, travels)
 

@@ -55,7 +55,7 @@ def fit(plan: Plan, engine: Engine) -> Fit:
         # Each is also a start for the other, so that neither wins by the luck of its search.
         simple = problem.at_order_one()
         refitted = fitted_from(*searched(simple), plan.freedom, _as_a_start(fitted, simple))
-        if refitted.log_likelihood > fitted.log_likelihood + AS_HIGH:
+        if _is_overlooked(refitted, fitted):
             fitted = fitted_from(*first, plan.freedom, _as_a_start(refitted, problem))
         fitted = _no_worse_than(refitted, fitted)
         comparison = compare(fitted, refitted)
@@ -69,6 +69,16 @@ def fit(plan: Plan, engine: Engine) -> Fit:
         posterior = sample_posterior(fitted, plan.sampling, plan.seed, threads, plan.freedom.step)
         warnings += posterior.warnings
     return Fit(fitted.model, fitted, refitted, comparison, posterior, warnings)
+
+
+def _is_overlooked(refitted: Fitted, fitted: Fitted) -> bool:
+    """Whether it is better, or nearly as good and yet outside an interval that could hold it."""
+    deviance = 2 * (fitted.log_likelihood - refitted.log_likelihood)
+    [values] = _as_a_start(refitted, fitted.problem)
+    return deviance < -2 * AS_HIGH or any(
+        deviance < own.threshold and not own.interval[0] <= value <= own.interval[1]
+        for own, value in zip(fitted.estimates.values(), values, strict=False)
+    )
 
 
 def _as_a_start(fitted: Fitted, problem: FitProblem) -> Floats:

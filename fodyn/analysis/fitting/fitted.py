@@ -9,7 +9,7 @@ import numpy as np
 from fodyn.analysis.fitting.ascent import Summits, ascend
 from fodyn.analysis.fitting.curvature import Curvature
 from fodyn.analysis.fitting.estimates import Estimate, estimates_of
-from fodyn.analysis.fitting.likelihood import Likelihood
+from fodyn.analysis.fitting.likelihood import Likelihood, quietly
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.profiles import Profiles, profiles
 from fodyn.analysis.fitting.residuals import Misfit
@@ -31,6 +31,10 @@ _FOLLOWED = 8  # summits, through the finer steps
 _OUT_OF_REACH = 50  # in log-likelihood: a finer step will not make such a summit the best
 _RESTARTS = 6
 _BLURRED = 0.2  # standard errors, at half the step
+_SLIGHT = 1e-3  # of a coordinate: far finer than the search's points lie
+_PLAIN = 2  # standard errors
+_GROWTH = 8  # of the slopes, in twice the time. Cycles give 3, and a drifting period 6
+_FEW = 8  # observations
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Fitted:
     check: StepCheck | None
     search: Search
     unsure_ends: list[str]  # the unknowns whose interval hangs on the step
+    rugged: list[str]  # those along which the likelihood has more summits than a search can visit
 
     @property
     def values(self) -> Floats:
@@ -117,8 +122,31 @@ def fitted_from(likelihood: Likelihood, search: Search, freedom: Freedom, hints:
         likelihood = finer or likelihood
     best = summits[:1]
     check = StepCheck.of(likelihood, best)
-    estimates = estimates_of(problem, best, found, check)
-    return Fitted(problem, likelihood.scheme, best, estimates, curvature, check, search, unsure)
+    search, rugged = search.recounted(likelihood, best), _rugged(likelihood, best, curvature.slopes)
+    estimates = estimates_of(problem, best, found, check, is_rugged=bool(rugged))
+    return Fitted(
+        problem, likelihood.scheme, best, estimates, curvature, check, search, unsure, rugged
+    )
+
+
+@quietly
+def _rugged(likelihood: Likelihood, best: Summits, slopes: Floats) -> list[str]:
+    """In chaos, a slight change gives another curve, and twice that change gives a third.
+
+    So it does after many cycles, but there the slopes grow only in proportion to the time.
+    """
+    problem, here = likelihood.problem, best.coordinates
+    if not problem.unknowns:
+        return []
+    slight = np.where(here + 2 * _SLIGHT > problem.space.last, -_SLIGHT, _SLIGHT)
+    once, twice = (likelihood.moved(here, n * slight, best.means, best.spreads)[0] for n in (1, 2))
+    rises, bends = np.linalg.norm([once, twice - 2 * once], axis=-1)
+    times = problem.observations.times
+    # Over each doubling of the time, since finite differences level off in a long run.
+    stretches = times <= times.max() / 2.0 ** np.arange(12)[:, None]
+    sizes = np.sqrt(stretches[stretches.sum(axis=1) >= _FEW] @ slopes.T**2)
+    grows = ((sizes[:-1] > _GROWTH * sizes[1:]) & (sizes[1:] > 0)).any(axis=0)
+    return list(compress(problem.names, grows & (bends > rises / 2) & (bends > _PLAIN)))
 
 
 def _with_unsure_ends(likelihood: Likelihood, best: Summits, found: Profiles) -> list[str]:

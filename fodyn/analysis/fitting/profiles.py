@@ -75,13 +75,13 @@ class Walk:
         return outside is not None and not math.isfinite(outside.height) and is_early
 
     @property
-    def _has_arrived(self) -> bool:
+    def has_arrived(self) -> bool:
         last = self.stations[-1]
         return last.place == self.bound or self.root(last) >= _BEYOND * math.sqrt(self.threshold)
 
     def proposal(self) -> tuple[float, Floats] | None:
         """The next place, and a guess at the coordinates there."""
-        if not self._has_arrived:
+        if not self.has_arrived:
             one, other = self.stations[max(-2, -len(self.stations))], self.stations[-1]
             place = other.place + self.side * self.stride
             place = self.bound if self.side * (place - self.bound) > 0 else place
@@ -99,7 +99,7 @@ class Walk:
         return place, one.coordinates + share * (other.coordinates - one.coordinates)
 
     def take(self, station: Station) -> None:
-        if self._has_arrived:
+        if self.has_arrived:
             self._narrowings += 1
         else:
             last = self.stations[-1]

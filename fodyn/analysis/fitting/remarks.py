@@ -25,6 +25,8 @@ def remarks(fitted: Fitted) -> list[str]:
 
 def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
     name, (low, high) = own.name, own.bounds
+    if fitted.rugged and name in fitted.problem.names:
+        return ""
     if own.status == "on a bound":
         if name not in (*fitted.problem.names, *fitted.problem.stated_spreads):
             return f"{name} is as good as 0, so it has no two-sided interval"
@@ -42,6 +44,8 @@ def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
             f"{name} has no two-sided interval: past {own.walls[0]:.4g}, runs diverge or give "
             "nothing that the noise can turn into the data"
         )
+    if own.status == "open" and own.is_cut_short:
+        return f"{name} has no two-sided interval: its profile could not be followed to an end"
     if own.status == "open" and own.partners:
         others = " and ".join(own.partners)
         return f"{name} cannot be identified: its interval ends only for the bounds of {others}"
@@ -60,9 +64,16 @@ def _of_an_estimate(fitted: Fitted, own: Estimate) -> str:
 
 def _of_the_search(fitted: Fitted) -> list[str]:
     search, found = fitted.search, []
-    if fitted.problem.unknowns and search.reached < 2:
+    if fitted.rugged:
         found.append(
-            f"only one of {len(search.summits)} ascents reached this fit, so a better one may "
+            f"the slightest change of {fitted.rugged[0]} gives another curve, as in chaos. A "
+            "better fit may have been missed, and no interval is to be trusted. Fit a shorter "
+            "stretch of the data, or narrow the bounds"
+        )
+    elif fitted.problem.unknowns and search.reached < 2:
+        count = "only one" if search.reached else "none"
+        found.append(
+            f"{count} of {len(search.summits)} ascents reached this fit, so a better one may "
             "have been missed. Try more starts, or narrower bounds"
         )
     if not fitted.best.settled[0]:

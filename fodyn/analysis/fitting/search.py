@@ -8,7 +8,7 @@ from fodyn.analysis.fitting.ascent import Summits, ascend
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.sensitivity.ranges import sobol_points
-from fodyn.arrays import Floats
+from fodyn.arrays import Flags, Floats
 from fodyn.model.expression import symbol
 from fodyn.model.inputs import Input
 
@@ -16,6 +16,7 @@ AS_HIGH = 0.01  # of log-likelihoods that count as the same
 ENOUGH = 4  # ascents that reach the highest summit
 _SCREENED = 16  # points, for each that is climbed from
 _ROUNDS = 4
+_RECOUNTED = 8
 _ROUGH = 1e-4
 
 
@@ -24,6 +25,7 @@ class Search:
     summits: Summits  # the best first
     screened: int
     failed: int  # of the screened points, those that gave no likelihood
+    recount: int | None = None  # of the ascents that reach the final fit
 
     @property
     def height(self) -> float:
@@ -31,10 +33,24 @@ class Search:
 
     @property
     def reached(self) -> int:
-        """How many ascents ended as high as the best. Data without noise leave only rounding."""
-        heights, means = self.summits.heights, self.summits.means
-        alike = np.isclose(means, means[0], rtol=1e-7, atol=0).all(axis=1)
-        return int(np.sum((heights > heights[0] - AS_HIGH) | alike))
+        """How many ascents ended as high as the best."""
+        if self.recount is not None:
+            return self.recount
+        return int(_as_high(self.summits, self.summits[:1]).sum())
+
+    def recounted(self, likelihood: Likelihood, best: Summits) -> "Search":
+        """Ascents end early and under a coarse step, so the final fit may not be theirs."""
+        onward = ascend(likelihood, self.summits.coordinates[:_RECOUNTED])
+        reach = _as_high(onward, best)
+        agreeing = _as_high(self.summits, self.summits[:1])
+        others = agreeing[_RECOUNTED:].sum() * reach[agreeing[:_RECOUNTED]].any()
+        return replace(self, recount=int(reach.sum() + others))
+
+
+def _as_high(summits: Summits, best: Summits) -> Flags:
+    """Data without noise leave only rounding."""
+    alike = np.isclose(summits.means, best.means, rtol=1e-7, atol=0).all(axis=1)
+    return np.asarray((summits.heights > best.heights - AS_HIGH) | alike)
 
 
 def search(

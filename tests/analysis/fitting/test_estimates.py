@@ -241,3 +241,24 @@ def test_a_dose_that_half_the_step_misses_too_is_found():
     seen = {"x": (TIMES, 5 * np.exp(-0.5 * (TIMES - 0.705)) * (TIMES > 0.705) + scatter(0.3))}
     assert "the step may move" in " ".join(fit_of(dosed, seen, "k=0:2", step=0.025).warnings)
     assert fit_of(dosed, seen, "k=0:2 j=0:20").fitted.values == pytest.approx([0.5, 5], rel=0.15)
+
+
+def test_a_fit_to_chaos_is_not_trusted():
+    chaotic = DECAY | {
+        "equations": {"x": "k*x*(1 - x)"},
+        "operator": "difference",
+        "initial": [0.1],
+    }
+    orbit = [0.1]
+    for _ in range(60):
+        orbit.append(orbit[-1] + 2.7 * orbit[-1] * (1 - orbit[-1]))
+    seen = {"x": (np.arange(61), orbit + scatter(0.01, 61))}
+    found = fit_of(chaotic, seen, "k=2:3 order=0.9:1", starts=2)
+    assert found.comparison.verdict == "inconclusive"
+    assert not found.fitted.estimates["k"].identifiable
+    assert "as in chaos" in found.warnings[0]
+
+
+def test_bounds_far_to_both_sides_of_zero_give_the_same_fit():
+    wide, narrow = (fit_of(DECAY, NOISY, f"initial.x=0:500 k={k}") for k in ("-1e6:1e6", "0:5"))
+    assert wide.fitted.values == pytest.approx(narrow.fitted.values, rel=1e-4)
