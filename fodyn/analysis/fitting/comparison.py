@@ -46,7 +46,10 @@ def compare(free: Fitted, one: Fitted) -> Comparison:
         deviance = 0
     error = 2 * (free.log_likelihood_error + one.log_likelihood_error)
     least, most = chance(deviance + error), chance(deviance - error)
-    verdict, reason = _judged(free, one, least, most, chance(deviance, free.misfit.inflation))
+    cautious = chance(deviance, free.misfit.inflation)
+    if free.has_the_wrong_noise:
+        cautious = max(cautious, chance(2 * (free.rival_height - one.rival_height)))
+    verdict, reason = _judged(free, one, least, most, cautious)
     return Comparison(
         deviance, extra, on_the_boundary, chance(deviance), (least, most), verdict, reason
     )

@@ -1,6 +1,6 @@
 """One maximum-likelihood fit: the search, the step, and the intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 
@@ -10,6 +10,7 @@ from fodyn.analysis.fitting.ascent import Summits, ascend
 from fodyn.analysis.fitting.curvature import Curvature
 from fodyn.analysis.fitting.estimates import Estimate, estimates_of
 from fodyn.analysis.fitting.likelihood import Likelihood, quietly
+from fodyn.analysis.fitting.noise import NOISES
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.analysis.fitting.profiles import Profiles, profiles
 from fodyn.analysis.fitting.residuals import Misfit
@@ -34,6 +35,7 @@ _BLURRED = 0.2  # standard errors, at half the step
 _SLIGHT = 1e-3  # of a coordinate: far finer than the search's points lie
 _PLAIN = 2  # standard errors
 _GROWTH = 8  # of the slopes, in twice the time. Cycles give 3, and a drifting period 6
+_FAR_LIKELIER = 4.6  # in log-likelihood: a hundred times
 _FEW = 8  # observations
 
 
@@ -69,11 +71,24 @@ class Fitted:
 
     @cached_property
     def misfit(self) -> Misfit:
-        return Misfit.of(self.problem, self.residuals, self.curvature)
+        return Misfit.of(self.problem, self.means, self.residuals, self.curvature)
 
     @property
     def log_likelihood(self) -> float:
         return float(self.best.heights[0])
+
+    @cached_property
+    def rival_height(self) -> float:
+        """The log-likelihood when it is fitted again under the rival noise, if it can be."""
+        problem, rival = self.problem, NOISES.get(self.problem.noise.rival)
+        if not rival or problem.stated_spreads:
+            return -np.inf
+        likelihood = Likelihood(replace(problem, noise=rival), self.scheme)
+        return float(ascend(likelihood, self.best.coordinates, tolerance=1e-3).heights[0])
+
+    @property
+    def has_the_wrong_noise(self) -> bool:
+        return self.rival_height > self.log_likelihood + _FAR_LIKELIER
 
     @property
     def log_likelihood_error(self) -> float:

@@ -18,6 +18,7 @@ _TINY = 1e-300
 class Noise(ABC):
     name: str
     spread: str = ""  # what its unknown is called, in front of a column's name
+    rival: str = ""  # the noise that is often meant in its place
     needs: str = "numbers"  # of the data
     is_positive = True  # whether the model's values must be
 
@@ -52,7 +53,7 @@ class Noise(ABC):
 
 
 class Normal(Noise):
-    name, spread, is_positive = "normal", "sigma", False
+    name, spread, rival, is_positive = "normal", "sigma", "lognormal", False
 
     def spread_bounds(self, seen: Floats) -> tuple[float, float]:
         size = float(np.abs(seen).max()) or 1.0
@@ -75,7 +76,7 @@ class Normal(Noise):
 class Lognormal(Normal):
     """The model gives the median, and sigma is the standard deviation of the logarithm."""
 
-    name, needs, is_positive = "lognormal", "numbers above 0", True
+    name, rival, needs, is_positive = "lognormal", "normal", "numbers above 0", True
 
     def admits(self, seen: Floats) -> Flags:
         return seen > 0

@@ -104,8 +104,13 @@ def of_the_step(fitted: Fitted) -> list[str]:
 
 
 def is_exact(fitted: Fitted) -> bool:
-    """Whether the data agree with the model to about five digits."""
-    return fitted.rmse < 3e-5 * float(np.std(fitted.problem.observations.values))
+    """Whether each column agrees with the model to about five digits, on its noise's scale."""
+    observations, scaled = fitted.problem.observations, fitted.problem.noise.scaled
+    pairs = ((scaled(observations.values[k]), scaled(fitted.means[k])) for k in observations.parts)
+    return all(
+        np.sqrt(np.mean((seen - means) ** 2)) <= 3e-5 * seen.std() + 1e-12 * np.abs(seen).max()
+        for seen, means in pairs
+    )
 
 
 def _of_the_noise(fitted: Fitted) -> list[str]:
@@ -126,6 +131,17 @@ def _of_the_noise(fitted: Fitted) -> list[str]:
             "are too narrow. The model misses something, or the errors are not independent, as "
             "in cumulative counts"
         )
+    if fitted.has_the_wrong_noise:
+        found.append(
+            f"the data are far likelier with {problem.noise.rival} noise than with "
+            f"{problem.noise.name}, so some intervals are too narrow. Try that noise"
+        )
+    else:
+        found += [
+            f"the scatter of {column} {'grows' if trend > 0 else 'shrinks'} with its size, which "
+            f"{problem.noise.name} noise does not allow for, so some intervals are too narrow"
+            for column, trend in misfit.trends.items()
+        ]
     for column, factor in misfit.scatter.items():
         advice = "Estimate its sigma" if problem.noise.spread else "Try the noise negative_binomial"
         found.append(

@@ -262,3 +262,16 @@ def test_a_fit_to_chaos_is_not_trusted():
 def test_bounds_far_to_both_sides_of_zero_give_the_same_fit():
     wide, narrow = (fit_of(DECAY, NOISY, f"initial.x=0:500 k={k}") for k in ("-1e6:1e6", "0:5"))
     assert wide.fitted.values == pytest.approx(narrow.fitted.values, rel=1e-4)
+
+
+def test_noise_that_grows_with_the_values_is_told_and_makes_no_memory():
+    t = np.linspace(0, 8, 20)
+    seen = {"x": (t, decayed(1, times=t) * np.exp(scatter(0.1, 20, seed=14)))}
+    found = fit_of(DECAY, seen, "k=0:5 initial.x=0:500 order=0.5:1")
+    assert found.comparison.p_value < 0.05
+    assert found.comparison.verdict == "inconclusive"
+    assert "far likelier with lognormal noise" in found.warnings[-1]
+    assert not fit_of(DECAY, seen, "k=0:5 initial.x=0:500", "lognormal").warnings
+    shifted = decayed(1, times=t) * (1 + scatter(0.1, 20, seed=3)) - 3
+    found = fit_of(DECAY, {"x - 3": (t, shifted)}, "k=0:5 initial.x=0:500")
+    assert "the scatter of x - 3 grows with its size" in found.warnings[-1]
