@@ -10,7 +10,7 @@ from fodyn.analysis.fitting.fitted import Fitted, fitted_from
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.posterior import Posterior, Sampling, sample_posterior
 from fodyn.analysis.fitting.problem import FitProblem
-from fodyn.analysis.fitting.remarks import of_the_step, remarks
+from fodyn.analysis.fitting.remarks import is_exact, of_the_step, remarks
 from fodyn.analysis.fitting.search import AS_HIGH, Search
 from fodyn.analysis.fitting.steps import Freedom
 from fodyn.analysis.sweep import Engine, usable_cores
@@ -64,6 +64,10 @@ def fit(plan: Plan, engine: Engine) -> Fit:
         warnings += [
             f"at order 1, {text}" for text in of_the_step(refitted) if text not in warnings
         ]
+        if _is_beaten(fitted, refitted):
+            warnings.append(
+                "the refit at order 1 is better than any fit that was found within the bounds"
+            )
     posterior = None
     if plan.sampling:
         posterior = sample_posterior(fitted, plan.sampling, plan.seed, threads, plan.freedom.step)
@@ -79,6 +83,11 @@ def _is_overlooked(refitted: Fitted, fitted: Fitted) -> bool:
         deviance < own.threshold and not own.interval[0] <= value <= own.interval[1]
         for own, value in zip(fitted.estimates.values(), values, strict=False)
     )
+
+
+def _is_beaten(fitted: Fitted, refitted: Fitted) -> bool:
+    error = fitted.log_likelihood_error + refitted.log_likelihood_error
+    return not is_exact(fitted) and refitted.log_likelihood > fitted.log_likelihood + error + 0.5
 
 
 def _as_a_start(fitted: Fitted, problem: FitProblem) -> Floats:

@@ -23,6 +23,7 @@ class Likelihood:
         self.problem, self.scheme, self.threads = problem, scheme, threads
         self.means = Predictor(problem, scheme, threads)
         self._noise, self._seen = problem.noise, problem.observations.values
+        self._least = self._noise.least_deviation(self._seen)
         self._parts = problem.observations.parts
 
     def under(self, scheme: Scheme) -> "Likelihood":
@@ -57,12 +58,12 @@ class Likelihood:
     @quietly
     def residuals(self, means: Floats, spreads: Floats) -> Floats:
         """In standard deviations of the noise."""
-        return self._noise.residuals(self._seen, means, spreads[..., self.series_of])
+        return self._noise.residuals(self._seen, means, spreads[..., self.series_of], self._least)
 
     @quietly
     def gaps(self, others: Floats, means: Floats, spreads: Floats) -> Floats:
         """How far other values of the model are from `means`, in standard deviations."""
-        return self._noise.residuals(others, means, spreads[..., self.series_of])
+        return self._noise.residuals(others, means, spreads[..., self.series_of], self._least)
 
     @quietly
     def slopes(self, coordinates: Floats, means: Floats, spreads: Floats) -> Floats:

@@ -47,9 +47,15 @@ class Noise(ABC):
     def best_spread(self, seen: Floats, mean: Floats, near: Floats | None) -> Floats:
         """For each row of `mean`. Without a value that is `near`, an estimate will do."""
 
-    def residuals(self, seen: Floats, mean: Floats, spread: Floats) -> Floats:
-        """Pearson's: in standard deviations."""
-        return (self.scaled(seen) - self.scaled(mean)) / self.deviation(mean, spread)
+    def least_deviation(self, seen: Floats) -> Floats | float:
+        return 0
+
+    def residuals(
+        self, seen: Floats, mean: Floats, spread: Floats, least: Floats | float = 0
+    ) -> Floats:
+        """Pearson's: in standard deviations, which are taken as no less than `least`."""
+        deviation = np.maximum(self.deviation(mean, spread), least)
+        return np.asarray((self.scaled(seen) - self.scaled(mean)) / deviation)
 
 
 class Normal(Noise):
@@ -95,17 +101,25 @@ class Lognormal(Normal):
 
 
 class Poisson(Noise):
+    """A mean below 0 can give only the count 0, and at the cost of its size.
+
+    After an outbreak, the solver's error decides the sign of a daily count. That must be no wall.
+    """
+
     name, needs = "poisson", "counts, which are whole numbers from 0 up"
 
     def admits(self, seen: Floats) -> Flags:
         return np.asarray((seen >= 0) & (seen == seen.round()))
 
+    def least_deviation(self, seen: Floats) -> Floats:
+        """Or else rounding would count for much where 0 is both expected and seen."""
+        return np.where(seen == 0, 0.01, 0)
+
     def deviation(self, mean: Floats, spread: Floats) -> Floats:
-        return np.sqrt(np.maximum(mean, _TINY))
+        return np.sqrt(np.maximum(np.abs(mean), _TINY))
 
     def log_density(self, seen: Floats, mean: Floats, spread: Floats) -> Floats:
-        density = special.xlogy(seen, mean) - mean - special.gammaln(seen + 1)
-        return np.where(mean >= 0, density, np.nan)
+        return np.asarray(special.xlogy(seen, mean) - np.abs(mean) - special.gammaln(seen + 1))
 
     def quantile(self, share: float, mean: Floats, spread: Floats) -> Floats:
         return np.asarray(np.where(mean > 0, np.ceil(special.pdtrik(share, mean)), 0))
@@ -120,13 +134,12 @@ class NegativeBinomial(Poisson):
     name, spread = "negative_binomial", "dispersion"
 
     def deviation(self, mean: Floats, spread: Floats) -> Floats:
-        return np.sqrt(np.maximum(mean + spread * mean**2, _TINY))
+        return np.sqrt(np.maximum(np.abs(mean) + spread * mean**2, _TINY))
 
     def log_density(self, seen: Floats, mean: Floats, spread: Floats) -> Floats:
         size, odds = 1 / spread, spread * mean
         ways = -special.betaln(size, seen + 1) - np.log(size + seen)
-        density = ways + special.xlogy(seen, odds) - (size + seen) * np.log1p(odds)
-        return np.where(mean >= 0, density, np.nan)
+        return np.asarray(ways + special.xlogy(seen, odds) - (size + seen) * np.log1p(np.abs(odds)))
 
     def quantile(self, share: float, mean: Floats, spread: Floats) -> Floats:
         from scipy.stats import nbinom  # slow to import

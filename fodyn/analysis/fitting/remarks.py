@@ -10,6 +10,7 @@ from fodyn.model.axis import Points
 from fodyn.model.model import Model
 
 _MOVED = 0.2  # standard errors, at half the step
+_NO_COUNT = 0.01
 
 
 def remarks(fitted: Fitted) -> list[str]:
@@ -123,6 +124,11 @@ def _of_the_noise(fitted: Fitted) -> list[str]:
                 + ". Give its sigma"
                 * (problem.noise.spread == "sigma")
             )
+    if problem.noise.is_positive and (lowest := fitted.means.min()) < -_NO_COUNT:
+        time = problem.observations.times[fitted.means.argmin()]
+        found.append(
+            f"the model gives {lowest:.2g} at t = {time:g}, which no count can have as mean"
+        )
     if is_exact(fitted):
         return found
     for column, rho in misfit.correlations.items():

@@ -260,7 +260,7 @@ def test_a_fit_to_chaos_is_not_trusted():
 
 
 def test_bounds_far_to_both_sides_of_zero_give_the_same_fit():
-    wide, narrow = (fit_of(DECAY, NOISY, f"initial.x=0:500 k={k}") for k in ("-1e6:1e6", "0:5"))
+    wide, narrow = (fit_of(DECAY, NOISY, f"initial.x=0:500 k={k}") for k in ("-1e8:1e8", "0:5"))
     assert wide.fitted.values == pytest.approx(narrow.fitted.values, rel=1e-4)
 
 
@@ -275,3 +275,12 @@ def test_noise_that_grows_with_the_values_is_told_and_makes_no_memory():
     shifted = decayed(1, times=t) * (1 + scatter(0.1, 20, seed=3)) - 3
     found = fit_of(DECAY, {"x - 3": (t, shifted)}, "k=0:5 initial.x=0:500")
     assert "the scatter of x - 3 grows with its size" in found.warnings[-1]
+
+
+def test_a_mean_just_below_zero_can_give_no_count():
+    t = np.arange(25)
+    counts = {"x - idle": (t, np.random.default_rng(0).poisson(decayed(1, k=1, times=t)))}
+    found = fit_of(DECAY | {"initial": [100]}, counts, "k=0:5 idle=1e-6:1", "poisson")
+    assert found.fitted.values[0] == pytest.approx(1, rel=0.15)
+    found = fit_of(DECAY | {"initial": [100]}, counts, "k=0:5 idle=0.1:1", "poisson")
+    assert "the model gives -0.1 at t = 24" in " ".join(found.warnings)
