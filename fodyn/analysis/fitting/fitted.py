@@ -131,9 +131,11 @@ def fitted_from(likelihood: Likelihood, search: Search, freedom: Freedom, hints:
         found = profiles(likelihood, summits, curvature)
         unsure = _with_unsure_ends(likelihood, summits[:1], found)
         finer = finer_than(likelihood, freedom, 4) if unsure and restarts_left else None
+        starts = np.concatenate([found.highest.coordinates, summits.coordinates])
+        if finer and not len(ascend(finer, starts, iterations=0).possible()):
+            finer = None  # they lie against a wall, which the step moves
         if not finer and found.highest.heights[0] < summits.heights[0] + AS_HIGH / 2:
             break
-        starts = np.concatenate([found.highest.coordinates, summits.coordinates])
         likelihood = finer or likelihood
     best = summits[:1]
     check = StepCheck.of(likelihood, best)
