@@ -128,6 +128,6 @@ def doubt_of(found: Fit) -> str:
     if fitted.cramped:
         return f"{fitted.cramped[0]} is held back by its bound"
     fits = filter(None, [fitted, found.refitted])
-    if any(own.problem.unknowns and own.search.reached < 2 for own in fits):
+    if any(own.may_have_missed for own in fits):
         return "the search may have missed a better fit"
     return ""

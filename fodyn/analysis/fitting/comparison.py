@@ -73,6 +73,8 @@ def _judged(
     if least >= significant or (
         orders and all(abs(o.value - 1) <= o.step_error + 1e-8 for o in orders)
     ):
+        if cramped := _held_back(free, one):
+            return "inconclusive", f"{cramped} is held back by its bound. Widen that"
         return "not supported", ""
     if most >= significant:
         return "inconclusive", "the solver's error could change the answer"
@@ -81,10 +83,16 @@ def _judged(
             "the residuals are not the noise that was assumed, and allowing for that gives "
             f"p = {cautious:.2g}"
         )
-    # A rate has units of time^-q, so bounds that suit one order may cramp another.
-    cramped = [n for n in one.cramped if free.estimates[n].value != one.estimates[n].value]
-    if cramped:
-        return "inconclusive", f"at order 1, {cramped[0]} is held back by its bound. Widen that"
-    if one.rugged or (one.problem.unknowns and one.search.reached < 2):
+    if cramped := _held_back(one, free):
+        return "inconclusive", f"at order 1, {cramped} is held back by its bound. Widen that"
+    if one.may_have_missed:
         return "inconclusive", "the search may have missed a better fit at order 1"
     return "supported", ""
+
+
+def _held_back(loser: Fitted, other: Fitted) -> str:
+    """A rate has units of time^-q, so bounds that suit one order may cramp another."""
+    for name in loser.cramped:
+        if name in other.estimates and other.estimates[name].value != loser.estimates[name].value:
+            return name
+    return ""

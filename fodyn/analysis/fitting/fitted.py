@@ -87,6 +87,11 @@ class Fitted:
         return float(ascend(likelihood, self.best.coordinates, tolerance=1e-3).heights[0])
 
     @property
+    def may_have_missed(self) -> bool:
+        """Whether the search gives reason to fear that there is a better fit."""
+        return bool(self.rugged or (self.problem.unknowns and self.search.reached < 2))
+
+    @property
     def has_the_wrong_noise(self) -> bool:
         return self.rival_height > self.log_likelihood + _FAR_LIKELIER
 

@@ -1,6 +1,6 @@
 """What is to be fitted to what."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -13,7 +13,7 @@ from fodyn.analysis.fitting.unknowns import Space
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points, Variants
-from fodyn.model.expression import TIME
+from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols
 from fodyn.model.inputs import Input
 from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
@@ -115,5 +115,20 @@ class FitProblem:
         """With 1 for each order that is estimated."""
         model = self.model
         ones = dict.fromkeys((model.variables[i] for i in self.free_orders), 1)
-        kept = tuple(compress(self.unknowns, ~self.are_orders))
-        return replace(self, model=model.replace(order=ones), unknowns=kept)
+        simple = model.replace(order=ones)
+        formulas = [
+            *(*simple.equations, *simple.history.values(), simple.normalisation),
+            *filter(None, [*(simple.start or ()), *(simple.start_rate or ())]),
+            *(own.formula for own in self.observations.series),
+        ]
+        # Such as m, if it is only in an order 1 - m.
+        idle = self._behind(model, map(symbol, model.order_parameters.values())) - self._behind(
+            simple, (own.expression for own in formulas)
+        )
+        kept = (own for own in compress(self.unknowns, ~self.are_orders) if own.name not in idle)
+        return replace(self, model=simple, unknowns=tuple(kept))
+
+    def _behind(self, model: Model, expressions: Iterable[Expr]) -> set[str]:
+        """The names that they depend on, through the parameters' definitions too."""
+        written = dict(zip(model.definitions, model.parameters_in(*self.names), strict=True))
+        return symbols(substitute(list(expressions), written))

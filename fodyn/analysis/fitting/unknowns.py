@@ -23,7 +23,7 @@ class Space:
         nearest, width = np.minimum(abs(self.low), abs(self.high)), self.high - self.low
         size = np.where(typical == 0, np.nan, abs(typical))
         from_zero = np.fmin(_FROM_ZERO * width, size)
-        across_zero = np.fmin(_ACROSS_ZERO * width, size / _ACROSS_ZERO)
+        across_zero = np.fmin(_ACROSS_ZERO * width, np.nan_to_num(size, nan=1) / _ACROSS_ZERO)
         self._scale = np.select(
             [self.low * self.high > 0, nearest == 0], [nearest, from_zero], across_zero
         )

@@ -100,7 +100,7 @@ def quality_table(found: Fit) -> Table:
     note = ""
     if found.fitted.check:
         note = (
-            "The step check is how far the fit moves at half the step, or a tenth of the "
+            "The step check is how far the fit moves at a finer step, or a tenth of the "
             "tolerance, in standard errors."
         )
     return Table("The fit", ["", "As estimated", "At order 1"][: 1 + len(fits)], rows, note)

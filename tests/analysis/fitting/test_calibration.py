@@ -34,3 +34,18 @@ def test_a_bound_that_cramps_the_refit_leaves_memory_undecided():
     found = fit_of(DECAY, seen, "k=0.4:5 initial.x=0:500 order=0.3:1").comparison
     assert (found.verdict, found.p_value < 1e-4) == ("inconclusive", True)
     assert "k is held back by its bound" in found.reason
+
+
+def test_a_bound_that_cramps_the_fractional_fit_does_not_rule_memory_out():
+    times = np.linspace(0, 0.05, 11)
+    seen = {"x": (times, decayed(0.6, k=3, start=1, times=times) + scatter(0.02))}
+    assert fit_of(DECAY, seen, "k=0:50 order=0.3:1").comparison.verdict == "supported"
+    found = fit_of(DECAY, seen, "k=11:50 order=0.3:1").comparison
+    assert (found.verdict, "k is held back" in found.reason) == ("inconclusive", True)
+
+
+def test_what_only_sets_the_order_is_not_counted_in_the_refit():
+    model = DECAY | {"parameters": {"k": 1, "j": 1, "m": 0.1, "q": "1 - m"}, "order": "q"}
+    found = fit_of(model, {"x": (TIMES, decayed(0.8, start=1) + scatter(0.01))}, "k=0:5 m=0:0.7")
+    assert list(found.refitted.estimates) == ["k", "sigma.x"]
+    assert found.fitted.estimates["m"].value == pytest.approx(0.2, abs=0.03)
