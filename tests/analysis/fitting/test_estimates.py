@@ -284,3 +284,15 @@ def test_a_mean_just_below_zero_can_give_no_count():
     assert found.fitted.values[0] == pytest.approx(1, rel=0.15)
     found = fit_of(DECAY | {"initial": [100]}, counts, "k=0:5 idle=0.1:1", "poisson")
     assert "the model gives -0.1 at t = 24" in " ".join(found.warnings)
+
+
+def test_a_finer_step_that_loses_every_summit_is_not_taken(monkeypatch):
+    def behind_a_wall(likelihood, *_):
+        finer = likelihood.under(likelihood.scheme.refined(4))
+        finer.means = lambda values: np.full((len(values), len(TIMES)), np.nan)
+        return finer
+
+    monkeypatch.setattr("fodyn.analysis.fitting.fitted.finer_than", behind_a_wall)
+    monkeypatch.setattr("fodyn.analysis.fitting.fitted._with_unsure_ends", lambda *_: ["k"])
+    found = fit_of(DECAY, NOISY, "k=0:5 initial.x=0:500").fitted
+    assert (found.unsure_ends, found.values[0]) == (["k"], pytest.approx(0.5, abs=0.03))

@@ -34,7 +34,7 @@ class Mixing(NamedTuple):
 
     @property
     def is_good(self) -> bool:
-        return round(self.r_hat, 3) <= GOOD_R_HAT and min(self.ess, self.ess_tail) >= GOOD_ESS
+        return self.r_hat <= GOOD_R_HAT and min(self.ess, self.ess_tail) >= GOOD_ESS
 
 
 def _scores(values: Floats) -> Floats:

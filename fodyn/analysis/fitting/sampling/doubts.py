@@ -43,11 +43,11 @@ def _of_the_mixing(chains: "Chains") -> Iterator[str]:
     }
     if not poor:
         return
-    r_hat = round(max(own.r_hat for own in poor.values()), 3)
+    r_hat = max(own.r_hat for own in poor.values())
     ess = min(min(own.ess, own.ess_tail) for own in poor.values())
     verdict = "is rough" if r_hat < 1.05 and ess > GOOD_ESS / 4 else "is not to be trusted"
     faults = [
-        f"R-hat reaches {r_hat:.3f}, above {GOOD_R_HAT}" * (r_hat > GOOD_R_HAT),
+        f"R-hat reaches {r_hat:.5g}, above {GOOD_R_HAT}" * (r_hat > GOOD_R_HAT),
         f"the effective sample size falls to {int(ess)}, below {GOOD_ESS}" * (ess < GOOD_ESS),
     ]
     yield (
