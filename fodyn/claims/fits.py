@@ -10,8 +10,8 @@ from fodyn.analysis.fitting.noise import NOISES
 from fodyn.claims.evidence import Evidence, Test, for_each_run
 from fodyn.claims.outcome import Outcome
 from fodyn.errors import InputError, excerpt
-from fodyn.model.expression import substitute, symbols
-from fodyn.model.inputs import Input
+from fodyn.model.expression import symbols
+from fodyn.model.inputs import Input, names_behind
 from fodyn.model.orders import ORDER
 from fodyn.model.theory import REPRODUCTION_NUMBER, Formula
 from fodyn.tasks.estimates import interval_text, verdict_text
@@ -112,8 +112,7 @@ def _estimates_in(run: Evidence, formulas: Sequence[Formula]) -> list[tuple[Fitt
     model, fitted = result.model, result.fitted
     inputs = [Input.of(model, name) for name in fitted.problem.names]
     kept = [name for own in inputs for name in own.parameters]
-    written = dict(zip(model.definitions, model.parameters_in(*kept), strict=True))
-    used = set(symbols(substitute([formula.expression for formula in formulas], written)))
+    used = names_behind(model, (formula.expression for formula in formulas), kept)
     used |= {claim_name(own.name) for own in inputs if used & {*own.parameters}}
     used |= {claim_name(own.name) for own in inputs if own.orders and ORDER in used}
     return [

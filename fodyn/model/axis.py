@@ -13,8 +13,8 @@ from fodyn.arrays import Floats, Integers
 from fodyn.errors import InputError
 from fodyn.model.dynamics import check_dynamics, constant_of
 from fodyn.model.evaluation import Evaluator
-from fodyn.model.expression import ZERO, Expr, number, substitute, symbol, symbols
-from fodyn.model.inputs import read_input_name, read_inputs
+from fodyn.model.expression import ZERO, Expr, number, symbol
+from fodyn.model.inputs import names_behind, read_input_name, read_inputs
 from fodyn.model.model import Model
 from fodyn.model.orders import read_order
 from fodyn.model.value_types import read_count, read_number
@@ -143,11 +143,10 @@ def check_axes(model: Model, axes: Sequence[Axis], *, start_follows: bool = Fals
         require_few_enough(math.prod(axis.count for axis in axes))
         inputs = read_inputs(model, [axis.name for axis in axes])
         kept = [name for own in inputs for name in own.parameters]
-        written = dict(zip(model.definitions, model.parameters_in(*kept), strict=True))
         start = [f.expression for f in (*(model.start or ()), *(model.start_rate or ())) if f]
-        of_start = symbols(substitute(start, written))
-        used = symbols(
-            substitute([*model.right_sides, *_orders(model), *_of_the_dynamics(model)], written)
+        of_start = names_behind(model, start, kept)
+        used = names_behind(
+            model, [*model.right_sides, *_orders(model), *_of_the_dynamics(model)], kept
         )
         for name in (own.name for own in inputs if own.name in model.parameters):
             if name not in used and not (start_follows and name in of_start):

@@ -1,13 +1,14 @@
 """What can be swept, varied or ranged: a parameter, `order`, `order.x` or `initial.x`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Self
 
 from fodyn.errors import InputError, unknown
 from fodyn.model.dynamics import STEP
+from fodyn.model.expression import Expr, substitute, symbols
 from fodyn.model.model import Model
 from fodyn.model.orders import ORDER
 from fodyn.model.tokens import read_name
@@ -86,3 +87,9 @@ def _unknown(model: Model, name: str) -> str:
     if name == STEP:
         return f"{STEP} is a parameter only of the operator discretised. To compare steps, use vary"
     return unknown("parameter", name, [*model.parameters, ORDER])
+
+
+def names_behind(model: Model, expressions: Iterable[Expr], kept: Iterable[str]) -> set[str]:
+    """What they depend on, once the parameters are written out down to the `kept` ones."""
+    written = dict(zip(model.definitions, model.parameters_in(*kept), strict=True))
+    return symbols(substitute(list(expressions), written))

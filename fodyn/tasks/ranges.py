@@ -6,8 +6,8 @@ from typing import Any
 
 from fodyn.errors import InputError, within
 from fodyn.model.dynamics import STEP
-from fodyn.model.expression import Expr, substitute, symbol, symbols
-from fodyn.model.inputs import INITIAL, Input
+from fodyn.model.expression import Expr, symbol
+from fodyn.model.inputs import INITIAL, Input, names_behind
 from fodyn.model.model import Model
 from fodyn.model.orders import ORDER
 from fodyn.model.value_types import by_name
@@ -43,8 +43,7 @@ def moves_an_order(model: Model, names: Sequence[str]) -> bool:
 
 
 def _needed(model: Model, expressions: Sequence[Expr], names: Sequence[str]) -> set[str]:
-    written = dict(zip(model.definitions, model.parameters_in(*names), strict=True))
-    return set(names) & set(symbols(substitute(expressions, written)))
+    return set(names) & names_behind(model, expressions, names)
 
 
 def slots_of(model: Model, key: str, value: Any) -> set[Slot]:

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fodyn.analysis.fitting.curvature import LEVEL
+from fodyn.analysis.fitting.curvature import TAILS
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import quietly
 from fodyn.analysis.fitting.prediction import Predictor
 from fodyn.arrays import Flags, Floats
 
 _TIMES, _MOST_ITERATES, _MOST_DRAWS = 500, 5000, 400
-_TAILS = (1 - LEVEL) / 2, (1 + LEVEL) / 2
 _NUDGE = 1e-5  # of a coordinate
 
 
@@ -51,8 +50,8 @@ def band_of(fitted: Fitted, end: float | None = None, draws: Floats | None = Non
     else:
         rows = np.linspace(0, len(draws) - 1, min(len(draws), _MOST_DRAWS)).astype(int)
         found = curves_of(fitted, times, np.vstack([fitted.values, draws[rows]]))
-        curves, limits = found[0], np.quantile(found[1:], _TAILS, axis=0)
-    scatter = [noise.quantile(share, curves, fitted.spreads[:, None]) for share in _TAILS]
+        curves, limits = found[0], np.quantile(found[1:], TAILS, axis=0)
+    scatter = [noise.quantile(share, curves, fitted.spreads[:, None]) for share in TAILS]
     return Band(times, curves, limits.swapaxes(0, 1), np.stack(scatter, axis=1))
 
 

@@ -12,6 +12,7 @@ from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.arrays import Floats
 
 LEVEL = 0.95
+TAILS = np.array([1 - LEVEL, 1 + LEVEL]) / 2  # the shares below the ends of such an interval
 
 
 def precisions(likelihood: Likelihood, summits: Summits) -> tuple[Floats, Floats]:

@@ -31,7 +31,7 @@ from fodyn.solvers.scheme import Scheme
 _FOLLOWED = 8  # summits, through the finer steps
 _OUT_OF_REACH = 50  # in log-likelihood: a finer step will not make such a summit the best
 _RESTARTS = 6
-_BLURRED = 0.2  # standard errors, at half the step
+_BLURRED = 0.2  # standard errors, at a finer step
 _SLIGHT = 1e-3  # of a coordinate: far finer than the search's points lie
 _PLAIN = 2  # standard errors
 _GROWTH = 8  # of the slopes, in twice the time. Cycles give 3, and a drifting period 6

@@ -77,7 +77,7 @@ class Likelihood:
             return self._chords(coordinates, reach, means, spreads)
         step = 1e-5 if self.scheme.tolerance else 1e-6
         steps = np.where(coordinates + step > self.problem.space.last, -step, step)
-        return _defined(self.moved(coordinates, steps, means, spreads) / steps[..., None])
+        return defined(self.moved(coordinates, steps, means, spreads) / steps[..., None])
 
     @property
     def has_stairs(self) -> bool:
@@ -96,8 +96,9 @@ class Likelihood:
         down = np.maximum(space.first - coordinates, -reach)
         up = np.minimum(space.last - coordinates, reach)
         low, high = (self.moved(coordinates, steps, means, spreads) for steps in (down, up))
-        return _defined((high - low) / (up - down)[..., None])
+        return defined((high - low) / (up - down)[..., None])
 
 
-def _defined(slopes: Floats) -> Floats:
+def defined(slopes: Floats) -> Floats:
+    """0 where a run beside the point diverges."""
     return np.where(np.abs(slopes) < 1e100, slopes, 0)

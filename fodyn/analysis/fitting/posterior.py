@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fodyn.analysis.fitting.curvature import LEVEL
+from fodyn.analysis.fitting.curvature import TAILS
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.likelihood import Likelihood
 from fodyn.analysis.fitting.priors import Prior, priors_of
@@ -19,8 +19,6 @@ from fodyn.analysis.fitting.sampling.modes import find_modes
 from fodyn.arrays import Floats
 from fodyn.errors import InputError
 from fodyn.solvers.scheme import Scheme
-
-_ENDS = np.array([1 - LEVEL, 1 + LEVEL]) / 2
 
 
 @dataclass(frozen=True)
@@ -55,9 +53,9 @@ class Summary:
     def of(cls, prior: Prior, draws: Floats, mixing: Mixing, step_error: float) -> "Summary":
         mean, sd = float(draws.mean()), float(draws.std(ddof=1))
         shift, fewest = min(step_error, 1e6) * sd, min(mixing.ess, mixing.ess_tail)
-        slack = 2 * np.sqrt(_ENDS * (1 - _ENDS) / mixing.ess_tail)
+        slack = 2 * np.sqrt(TAILS * (1 - TAILS) / mixing.ess_tail)
         below, ends, above = np.quantile(
-            draws, np.clip([_ENDS - slack, _ENDS, _ENDS + slack], 0, 1)
+            draws, np.clip([TAILS - slack, TAILS, TAILS + slack], 0, 1)
         )
         low_error, high_error = (np.maximum(above - ends, ends - below) + shift).tolist()
         return cls(

@@ -1,6 +1,6 @@
 """What is to be fitted to what."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -13,8 +13,8 @@ from fodyn.analysis.fitting.unknowns import Space
 from fodyn.analysis.sensitivity.ranges import Range
 from fodyn.arrays import Flags, Floats
 from fodyn.model.axis import Points, Variants
-from fodyn.model.expression import TIME, Expr, substitute, symbol, symbols
-from fodyn.model.inputs import Input
+from fodyn.model.expression import TIME, symbol
+from fodyn.model.inputs import Input, names_behind
 from fodyn.model.jumps import jumps_in
 from fodyn.model.model import Model
 
@@ -121,14 +121,8 @@ class FitProblem:
             *filter(None, [*(simple.start or ()), *(simple.start_rate or ())]),
             *(own.formula for own in self.observations.series),
         ]
-        # Such as m, if it is only in an order 1 - m.
-        idle = self._behind(model, map(symbol, model.order_parameters.values())) - self._behind(
-            simple, (own.expression for own in formulas)
-        )
+        in_orders = names_behind(model, map(symbol, model.order_parameters.values()), self.names)
+        used = names_behind(simple, (own.expression for own in formulas), self.names)
+        idle = in_orders - used  # such as m, if it is only in an order 1 - m
         kept = (own for own in compress(self.unknowns, ~self.are_orders) if own.name not in idle)
         return replace(self, model=simple, unknowns=tuple(kept))
-
-    def _behind(self, model: Model, expressions: Iterable[Expr]) -> set[str]:
-        """The names that they depend on, through the parameters' definitions too."""
-        written = dict(zip(model.definitions, model.parameters_in(*self.names), strict=True))
-        return symbols(substitute(list(expressions), written))

@@ -9,7 +9,7 @@ from fodyn.analysis.notices import doubts_at_the_start, run_notices
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 
-_MOVED = 0.2  # standard errors, at half the step
+_MOVED = 0.2  # standard errors, at a finer step
 _NO_COUNT = 0.01
 
 
@@ -71,7 +71,7 @@ def _of_the_search(fitted: Fitted) -> list[str]:
             "better fit may have been missed, and no interval is to be trusted. Fit a shorter "
             "stretch of the data, or narrow the bounds"
         )
-    elif fitted.problem.unknowns and search.reached < 2:
+    elif fitted.may_have_missed:
         count = "only one" if search.reached else "none"
         found.append(
             f"{count} of {len(search.summits)} ascents reached this fit, so a better one may "

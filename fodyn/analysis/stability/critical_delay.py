@@ -4,7 +4,6 @@ With one delay, s = i w is a root if an eigenvalue m of the loop gains has m exp
 the frequencies are where |m| = 1, whatever the delay is, and each gives tau = arg(m)/w.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,8 @@ from fodyn.analysis.stability.linear_systems import LinearSystems
 from fodyn.analysis.stability.local import Linearised
 from fodyn.analysis.stability.root_count import walk_the_edge
 from fodyn.arrays import Complexes, Floats, Integers
-from fodyn.model.expression import Expr, substitute, symbol, symbols
+from fodyn.model.expression import substitute, symbol, symbols
+from fodyn.model.inputs import names_behind
 from fodyn.model.model import Model
 
 UNSTABLE_AT_ONCE = (
@@ -27,20 +27,17 @@ _AT_ONCE = 200  # equilibria
 
 def why_no_critical_delay(model: Model) -> str:
     """Empty if all terms have the same delay, and nothing else changes with it."""
-
-    def written_in(kept: Iterable[str]) -> dict[str, Expr]:
-        return dict(zip(model.definitions, model.parameters_in(*kept), strict=True))
-
     if not (lags := {term.args[1] for term in model.delayed}):
         return "there is no delay"
     if len(lags) > 1:  # one may be defined as another
         base = [name for name, own in model.definitions.items() if not symbols([own.expression])]
-        lags = set(substitute(list(lags), written_in(base)))
+        written = dict(zip(model.definitions, model.parameters_in(*base), strict=True))
+        lags = set(substitute(list(lags), written))
     if len(lags) > 1:
         return "there are several delays, so sweep one with branches"
     names = symbols(lags)
     others = [*model.at_rest.right_sides, *map(symbol, model.order_parameters.values())]
-    if shared := names & symbols(substitute(others, written_in(names))):
+    if shared := names & names_behind(model, others, names):
         return f"{min(shared)} is not only a delay, so sweep it with branches"
     return ""
 

@@ -12,8 +12,7 @@ from fodyn.analysis.stability.named import are_named
 from fodyn.analysis.stability.verdicts import surely_unstable
 from fodyn.arrays import Flags, Floats, Integers
 from fodyn.model.axis import Axis, Points
-from fodyn.model.expression import substitute, symbols
-from fodyn.model.inputs import Input
+from fodyn.model.inputs import Input, names_behind
 from fodyn.model.model import Model
 
 _LOCATED = 1e-11  # of the range, or of 10 if the range is wider
@@ -46,8 +45,7 @@ class _Spans(NamedTuple):
 
 def moves_a_delay(model: Model, axis: Axis) -> bool:
     kept = Input.of(model, axis.name).parameters
-    written = dict(zip(model.definitions, model.parameters_in(*kept), strict=True))
-    return not symbols(substitute([t.args[1] for t in model.delayed], written)).isdisjoint(kept)
+    return not names_behind(model, (t.args[1] for t in model.delayed), kept).isdisjoint(kept)
 
 
 @dataclass(frozen=True)

@@ -186,7 +186,10 @@ def profiles(view: View, fits: Sequence[Shown]) -> Panel:
     def drawing(name: str) -> Drawing:
         def draw(axes: Axes, legend: Legend) -> None:
             _draw_profiles(name, fits, axes, legend)
-            axes.set_xlabel(_label(fits[0].result, name, view.order_symbol), linespacing=1)
+            problem = fits[0].result.fitted.problem
+            label = label_of(problem, name, view.order_symbol)
+            text = typeset(label) if name in problem.names else wrapped(label, 20)
+            axes.set_xlabel(text, linespacing=1)
             spot = axes.get_subplotspec()
             if len(view.names) == 1 or (spot and spot.is_first_col()):
                 axes.set_ylabel("Deviance")
@@ -197,11 +200,12 @@ def profiles(view: View, fits: Sequence[Shown]) -> Panel:
     return Panel(first, view.title, frame=view.frame, beside=others, wide=len(others) > 2)
 
 
-def _label(result: "FitResult", name: str, order_symbol: str) -> str:
-    if name in result.fitted.problem.names:
-        return typeset(shown_name(result.model, name, order_symbol))
+def label_of(problem: FitProblem, name: str, order_symbol: str) -> str:
+    """Of an unknown or a spread, not yet typeset."""
+    if name in problem.names:
+        return shown_name(problem.model, name, order_symbol)
     kind, _, column = name.partition(".")
-    return wrapped(f"{'σ' if kind == 'sigma' else kind} of {excerpt(column, 30)}", 20)
+    return f"{'σ' if kind == 'sigma' else kind} of {excerpt(column, 30)}"
 
 
 def _draw_profiles(name: str, fits: Sequence[Shown], axes: Axes, legend: Legend) -> None:

@@ -6,23 +6,21 @@ from functools import partial
 
 import numpy as np
 
-from fodyn.analysis.fitting.curvature import LEVEL
+from fodyn.analysis.fitting.curvature import TAILS
 from fodyn.analysis.fitting.fitted import Fitted
 from fodyn.analysis.fitting.posterior import Posterior, Summary
-from fodyn.analysis.fitting.problem import FitProblem
-from fodyn.errors import excerpt
 from fodyn.output.blocks import Table
 from fodyn.output.figures.corner import draw_corner
 from fodyn.output.figures.panel import Panel
 from fodyn.output.json_data import Record
 from fodyn.output.numbers import right_digits
-from fodyn.tasks.ranges import shown_name
+from fodyn.tasks.fit.figures import label_of
 
 MOST_IN_A_CORNER = 10
 
 
 def table(posterior: Posterior) -> Table:
-    ends = f"{(1 - LEVEL) / 2:.1%}", f"{(1 + LEVEL) / 2:.1%}"
+    ends = (f"{share:.1%}" for share in TAILS)
     columns = ["", "Mean", "SD", *ends, "ESS", "R-hat"]
     rows = [[name, *_cells(own)] for name, own in posterior.summaries.items()]
     priors = "; ".join(f"{name} ~ {own.prior}" for name, own in posterior.summaries.items())
@@ -89,16 +87,9 @@ def corner(
     draw = partial(
         draw_corner,
         draws=posterior.draws[:, [posterior.names.index(name) for name in shown]],
-        labels=[_label(problem, name, order_symbol) for name in shown],
+        labels=[label_of(problem, name, order_symbol) for name in shown],
         marked=np.array([fitted.estimates[name].value for name in shown]),
         mark="best fit",
     )
     caveat = "" if posterior.has_mixed else "the walkers have not mixed"
     return Panel(draw, title, lines=9 + 3.7 * len(shown), caveat=caveat)
-
-
-def _label(problem: FitProblem, name: str, order_symbol: str) -> str:
-    if name in problem.names:
-        return shown_name(problem.model, name, order_symbol)
-    kind, _, column = name.partition(".")
-    return f"{'σ' if kind == 'sigma' else kind} of {excerpt(column, 30)}"

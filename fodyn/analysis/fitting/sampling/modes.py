@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fodyn.analysis.fitting.likelihood import quietly
+from fodyn.analysis.fitting.likelihood import defined, quietly
 from fodyn.analysis.fitting.sampling.density import Density
 from fodyn.analysis.fitting.sampling.mixture import Mixture, spared
 from fodyn.arrays import Floats
@@ -102,17 +102,13 @@ def _slopes_and_bends(density: Density, places: Floats) -> tuple[Floats, Floats]
         likelihood.gaps(means[:, 1:], means[:, :1], spreads[:, :1]),
         np.sqrt(2) * (noise[:, 1:] - noise[:, :1]),
     ]
-    roots = _finite(np.concatenate(changes, axis=2) / nudge)
+    roots = defined(np.concatenate(changes, axis=2) / nudge)
     information = roots @ roots.swapaxes(1, 2)
 
     gap = 1e-3
     around = places + gap * np.array([-1, 0, 1])[:, None, None]
     left, middle, right = density.values_and_prior_terms(around)[1]
-    slopes = _finite((heights[:, 1:] - heights[:, :1]) / nudge + (right - left) / (2 * gap))
-    bends = np.maximum(_finite((2 * middle - left - right) / gap**2), _LEAST_BEND)
+    slopes = defined((heights[:, 1:] - heights[:, :1]) / nudge + (right - left) / (2 * gap))
+    bends = np.maximum(defined((2 * middle - left - right) / gap**2), _LEAST_BEND)
     unseen = 1e-10 * np.diagonal(information, axis1=1, axis2=2)  # by finite differences
     return slopes, information + (bends + unseen)[:, None] * np.eye(size)
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.abs(values) < 1e100, values, 0)
