@@ -8,6 +8,7 @@ import numpy as np
 
 from fodyn.analysis.fitting.curvature import LEVEL
 from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.residuals import out_of_scale
 
 Verdict = Literal["supported", "not supported", "inconclusive"]
 
@@ -60,6 +61,8 @@ def _judged(
 ) -> tuple[Verdict, str]:
     """`cautious` is the p-value that allows for residuals that are not the assumed noise."""
     model, significant = free.problem.model, 1 - LEVEL
+    if out_of_scale(free.problem.observations, free.means):
+        return "inconclusive", "the fit is not of the data's size"
     if model.derivative.has_step:
         return (
             "not supported",

@@ -59,7 +59,7 @@ def fit(plan: Plan, engine: Engine) -> Fit:
             fitted = fitted_from(*first, plan.freedom, _as_a_start(refitted, problem))
         fitted = _no_worse_than(refitted, fitted)
         comparison = compare(fitted, refitted)
-    warnings = [*problem.observations.warnings, *remarks(fitted)]
+    warnings = remarks(fitted)
     if refitted:
         warnings += [
             f"at order 1, {text}" for text in of_the_step(refitted) if text not in warnings

@@ -5,7 +5,9 @@ import numpy as np
 from fodyn.analysis.epidemics.flows import Flows
 from fodyn.analysis.fitting.estimates import Estimate
 from fodyn.analysis.fitting.fitted import Fitted
+from fodyn.analysis.fitting.residuals import out_of_scale
 from fodyn.analysis.notices import doubts_at_the_start, run_notices
+from fodyn.errors import excerpt
 from fodyn.model.axis import Points
 from fodyn.model.model import Model
 
@@ -16,11 +18,22 @@ _NO_COUNT = 0.01
 def remarks(fitted: Fitted) -> list[str]:
     found = [text for own in fitted.estimates.values() if (text := _of_an_estimate(fitted, own))]
     return [
+        *_of_the_scale(fitted),
+        *fitted.problem.observations.warnings,
         *found,
         *_of_the_search(fitted),
         *of_the_step(fitted),
         *_of_the_noise(fitted),
         *_of_the_run(fitted),
+    ]
+
+
+def _of_the_scale(fitted: Fitted) -> list[str]:
+    return [
+        f"{excerpt(column)} is about {seen:.2g} in size, and its best fit {best:.2g}, so the "
+        "estimates mean little. Check the bounds, the initial values and the units: counts "
+        "against shares need a factor in what is observed"
+        for column, seen, best in out_of_scale(fitted.problem.observations, fitted.means)
     ]
 
 

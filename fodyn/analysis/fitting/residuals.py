@@ -7,11 +7,14 @@ import numpy as np
 from scipy import special
 
 from fodyn.analysis.fitting.curvature import Curvature
+from fodyn.analysis.fitting.observations import Observations
 from fodyn.analysis.fitting.problem import FitProblem
 from fodyn.arrays import Floats
 
 _RARE = 0.01  # the chance of each alarm when the model and the noise are right
 _LEAST_KEPT = 0.05
+_APART = 10
+_FEWEST = 5  # values, since fewer may have one sign by chance
 _SLOPES = np.linspace(-20, 20, 161)
 
 
@@ -50,6 +53,18 @@ class Misfit:
                 factor *= (1 + rho) / (1 - rho)
             inflation = max(inflation, factor)
         return cls(correlations, scatter, trends, inflation)
+
+
+def out_of_scale(observations: Observations, means: Floats) -> list[tuple[str, float, float]]:
+    """A column, its size and its fit's, where these are as far apart as counts and shares."""
+    found = []
+    for series, part in zip(observations.series, observations.parts, strict=True):
+        seen = series.values
+        sizes = float(np.abs(seen).mean()), float(np.abs(means[part]).mean())
+        has_one_sign = seen.min() >= 0 or seen.max() <= 0  # noise about 0 dwarfs a good fit too
+        if has_one_sign and len(seen) >= _FEWEST and max(sizes) > _APART * min(sizes) > 0:
+            found.append((series.column, *sizes))
+    return found
 
 
 def _trend(sizes: Floats, squares: Floats, freedom: float) -> tuple[float, float]:

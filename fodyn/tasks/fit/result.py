@@ -30,7 +30,6 @@ from fodyn.tasks.fit import figures, posterior, records, tables
 from fodyn.tasks.fit.checks import read_plan, read_problem, with_new_parameters
 from fodyn.tasks.fit.fitted_model import ready_to_run
 from fodyn.tasks.fit.options import FitOptions
-from fodyn.tasks.fit.scale import with_scale_checked
 from fodyn.tasks.ranges import with_a_start
 from fodyn.tasks.result import Drawn, Result, View, Work
 from fodyn.tasks.task import has_a_step
@@ -62,7 +61,7 @@ class FitResult(Result, Fit):
         plan = read_plan(model, options)
 
         def work(engine: Engine) -> Fit:
-            found = with_scale_checked(fit(plan, engine))
+            found = fit(plan, engine)
             drawn = records.PosteriorRecord(**vars(found.posterior)) if found.posterior else None
             return replace(found, model=ready_to_run(found.fitted, options.end), posterior=drawn)
 
